@@ -1,0 +1,102 @@
+"""How kernels are compiled and cached.
+
+Kernels allocate nothing, so numba's reference counting is off: it would otherwise cost atomic
+operations on every array handed to a helper.
+"""
+
+import contextlib
+import hashlib
+import threading
+import types
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import DTypeLike
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+CACHE_LINE = 64
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_KERNEL_SOURCES = ("compiler.py", "rng.py", "stats/counters.py", "dtmc/*.py", "des/*.py")
+_entry_lock = threading.Lock()
+
+
+def inline(function: F) -> F:
+    """Compile a helper into its callers. It cannot be called from Python."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def subroutine(function: F) -> F:
+    """Compile a helper that is large or rarely run. It cannot be called from Python."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def entry(function: F, variant: object = "") -> F:
+    """A kernel that Python calls, cached on disk where a folder is writable."""
+    with _entry_lock:
+        return _entry(function, variant)
+
+
+@cache
+def _entry(function: Any, variant: object) -> Any:
+    # numba's cache watches only the function's own file, and is keyed by its name. With a digest
+    # of every kernel source in the name, an edited helper cannot leave stale code in use.
+    copy = types.FunctionType(function.__code__, function.__globals__, function.__name__)
+    copy.__qualname__ = f"{function.__name__}_{variant}_{_source_digest()}"
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(copy)
+    except RuntimeError:  # no writable cache folder
+        return numba.njit(**_OPTIONS)(copy)
+
+
+@cache
+def _source_digest() -> str:
+    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
+    for pattern in _KERNEL_SOURCES:
+        for path in sorted(Path(__file__).parent.glob(pattern)):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+def record(**fields: DTypeLike) -> np.dtype:
+    """A record type. With vector fields, which must come first, it fills whole cache lines."""
+    plain = np.dtype(list(fields.items()), align=True)
+    if plain.itemsize <= CACHE_LINE:
+        return plain
+    size = -(-plain.itemsize // CACHE_LINE) * CACHE_LINE
+    layout = {"names": list(fields), "formats": list(fields.values()), "itemsize": size}
+    return np.dtype(layout, align=True)  # type: ignore[call-overload]
+
+
+def zeros(shape: int | tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    """Zeroed records that begin on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape)) * dtype.itemsize
+    memory = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % CACHE_LINE
+    return memory[start : start + size].view(dtype).reshape(shape)
+
+
+@contextlib.contextmanager
+def watch_compiling(on_change: Callable[[bool], None]) -> Iterator[None]:
+    """Call `on_change(True)` when a kernel starts to compile, and `on_change(False)` after."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        depth = 0  # helpers compile inside their callers
+
+        def on_start(self, _: Any) -> None:
+            self.depth += 1
+            if self.depth == 1:
+                on_change(True)
+
+        def on_end(self, _: Any) -> None:
+            self.depth -= 1
+            if self.depth == 0:
+                on_change(False)
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

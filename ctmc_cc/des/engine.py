@@ -1,0 +1,86 @@
+"""The detailed simulator as an engine: it builds the kernel's records from a center's tables."""
+
+import numpy as np
+
+from ctmc_cc.compiler import entry, zeros
+from ctmc_cc.des import state, times
+from ctmc_cc.des.kernel import run_days
+from ctmc_cc.des.state import Calendar, Floor, Script
+from ctmc_cc.model.center import ROUTINGS
+from ctmc_cc.model.tables import Ints, Tables, runs
+from ctmc_cc.stats.counters import Batch, Columns, Days
+
+_NANOSECONDS_PER_CALL = 60.0
+
+
+class DetailedEngine:
+    """Simulates (n, P, I) staffings one after another, on the same calls."""
+
+    def __init__(self, tables: Tables, staffings: Ints, columns: Columns) -> None:
+        self._tables, self._columns = tables, columns
+        self._script = _script(tables, staffings)
+        self._seats = staffings.max(axis=(0, 1))
+        self._room = 256
+        calls = tables.volume.sum() + tables.volume[0].sum() * (
+            tables.center.warm_up / tables.center.period
+        )
+        self.work = float(calls + self._seats.sum()) * len(staffings) * _NANOSECONDS_PER_CALL
+
+    def run(self, days: Days) -> Batch:
+        """Simulate every staffing on each of these days."""
+        room = self._room
+        while True:
+            floor = self._floor(len(days.keys), room)
+            entry(run_days)(floor, self._script, days)
+            if not floor.now["overflow"]:
+                return Batch(floor.counters.transpose(0, 2, 3, 1))
+            self._room = room = 4 * room
+
+    def _floor(self, days: int, room: int) -> Floor:
+        tables, center = self._tables, self._tables.center
+        types, groups, links = len(center.calls), len(center.groups), len(tables.link_type)
+        sources = 1 << int(types + self._seats.sum()).bit_length()
+        staffings = len(self._script.agents)
+        floor = Floor(
+            now=zeros(1, state.NOW)[0],
+            calendar=Calendar(np.zeros(sources), np.zeros(2 * sources, np.int64)),
+            queues=zeros(types, state.QUEUE),
+            rings=zeros((types, room), state.CALL),
+            caller=zeros(1, state.CALL)[0],
+            routes=zeros(links, state.ROUTE),
+            groups=zeros(groups, state.GROUP),
+            links=zeros(links, state.LINK),
+            free_seats=np.zeros(sources, np.uint32),
+            seat_group=np.zeros(sources, np.uint32),
+            counters=np.zeros((days, staffings, center.periods + 1, self._columns.size)),
+            columns=self._columns,
+        )
+        floor.now["capacity"], floor.now["ring_mask"] = tables.capacity, room - 1
+        floor.now["routing"] = ROUTINGS.index(center.routing)
+        floor.routes["link"] = np.concatenate(tables.routes)
+        floor.routes["group"] = tables.link_group[floor.routes["link"]]
+        floor.links["queue"], floor.links["group"] = tables.link_type, tables.link_group
+        floor.queues["first_route"], floor.queues["end_route"] = runs(tables.link_type)
+        floor.groups["first_link"], floor.groups["end_link"] = runs(tables.link_group)
+        floor.groups["first_seat"] = types + self._seats.cumsum() - self._seats
+        floor.seat_group[types:][: self._seats.sum()] = np.repeat(range(groups), self._seats)
+        return floor
+
+
+def _script(tables: Tables, staffings: Ints) -> Script:
+    periods, lengths, counted = tables.timeline
+    spans = zeros(len(periods), state.SPAN)
+    spans["end"], spans["period"] = lengths.cumsum(), counted
+    demand = zeros(tables.volume[periods].shape, state.DEMAND)
+    with np.errstate(divide="ignore", over="ignore"):
+        demand["mean_gap"] = tables.center.period / tables.volume[periods]
+    demand["mean_gap"][-1] = np.inf
+    demand["balk"] = tables.balk[periods]
+    return Script(
+        spans=spans,
+        demand=demand,
+        patience=times.pack(tables.patience)[periods],
+        handle=times.pack(tables.handle)[periods],
+        agents=np.ascontiguousarray(staffings[:, periods]),
+        thresholds=tables.thresholds,
+    )

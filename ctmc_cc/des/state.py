@@ -1,0 +1,84 @@
+"""The records that the detailed simulator works on."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ctmc_cc.compiler import record
+from ctmc_cc.stats.counters import Columns
+
+Record = Any  # one element of a record array, inside a kernel
+
+PRIORITY, LONGEST_WAITING, LONGEST_QUEUE = range(3)
+
+# Indexes are unsigned, which spares numba's test for negative ones.
+f8, i8, u4, u8 = np.float64, np.int64, np.uint32, np.uint64
+
+# A span is the warm-up, a period, or the time after closing.
+SPAN = record(end=f8, period=u4)
+TIME = record(scale=f8, shape=f8, family=u4)
+DEMAND = record(mean_gap=f8, balk=f8)  # per span and type
+CALL = record(arrived=f8, deadline=f8, key=u8, span=u4)
+QUEUE = record(
+    key=u8,  # the stream of this type's calls
+    count=i8,  # calls drawn from it
+    mean_gap=f8,  # seconds between arrivals in this span
+    owed=f8,  # while there are no arrivals: mean gaps still to pass before the next
+    head=i8,
+    tail=i8,
+    soonest=f8,  # no waiting call hangs up before this
+    first_route=u4,
+    end_route=u4,
+)
+GROUP = record(agents=i8, busy=i8, first_seat=u4, first_link=u4, end_link=u4)
+LINK = record(queue=u4, group=u4)
+ROUTE = record(group=u4, link=u4)
+NOW = record(
+    time=f8,
+    span=u4,
+    span_start=f8,
+    span_end=f8,
+    day=u4,
+    staffing=u4,
+    busyness=f8,
+    held=i8,  # calls in the queues, some of which may have hung up unnoticed
+    capacity=i8,
+    routing=i8,
+    ring_mask=u4,
+    overflow=np.bool_,
+)
+
+
+class Script(NamedTuple):
+    """What is fixed ahead for each of the S spans."""
+
+    spans: np.ndarray  # (S,) SPAN
+    demand: np.ndarray  # (S, K) DEMAND
+    patience: np.ndarray  # (S, K) TIME
+    handle: np.ndarray  # (S, L) TIME
+    agents: np.ndarray  # (staffing, S, I)
+    thresholds: np.ndarray  # (K, J) seconds
+
+
+class Calendar(NamedTuple):
+    """The next event of each source: a type's next arrival, then each seat's end of call."""
+
+    times: np.ndarray  # (sources,) a power of two
+    tree: np.ndarray  # (2 sources,) see calendar.py
+
+
+class Floor(NamedTuple):
+    """The center at one moment, and what has been counted."""
+
+    now: Record  # NOW
+    calendar: Calendar
+    queues: np.ndarray  # (K,) QUEUE
+    rings: np.ndarray  # (K, room) CALL, oldest first
+    caller: Record  # CALL: the one who is arriving
+    routes: np.ndarray  # (L,) ROUTE, type by type
+    groups: np.ndarray  # (I,) GROUP
+    links: np.ndarray  # (L,) LINK, group by group
+    free_seats: np.ndarray  # (sources,) from first_seat + busy on, a group's seats not in use
+    seat_group: np.ndarray  # (sources,)
+    counters: np.ndarray  # (R, staffing, P + 1, column)
+    columns: Columns

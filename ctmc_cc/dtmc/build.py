@@ -1,0 +1,129 @@
+"""From a center's tables to the records that the kernel reads."""
+
+import numpy as np
+
+from ctmc_cc.compiler import zeros
+from ctmc_cc.dtmc import state
+from ctmc_cc.dtmc.state import Chain, Index, Plan
+from ctmc_cc.model.center import ROUTINGS
+from ctmc_cc.model.tables import Floats, Ints, Tables, runs
+from ctmc_cc.stats.counters import Columns
+
+
+class Blueprint:
+    """Everything about a center's chain that does not depend on the staffing."""
+
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self.stage_periods = tables.timeline.periods
+        self.demand = self._demand()
+        self.stages = self._stages()
+        # A group's skills of equal handle time need not be told apart once a call has begun.
+        keys = np.column_stack([tables.link_group, tables.handle.mean.T])
+        pools, self.link_pool = np.unique(keys, axis=0, return_inverse=True)
+        self.pool_group = pools[:, 0].astype(np.int64)
+        self.service = np.ascontiguousarray(1.0 / pools[:, 1:].T[self.stage_periods])
+
+    def _demand(self) -> np.ndarray:
+        tables, periods = self.tables, self.stage_periods
+        demand = zeros(tables.volume[periods].shape, state.DEMAND)
+        demand["rate"][:-1] = tables.volume[periods[:-1]] / tables.center.period
+        demand["balk"] = tables.balk[periods]
+        demand["impatience"] = 1.0 / tables.patience.mean[periods]
+        return demand
+
+    def _stages(self) -> np.ndarray:
+        stages = zeros(len(self.stage_periods), state.STAGE)
+        _, stages["length"], stages["period"] = self.tables.timeline
+        stages["most_impatient"] = self.demand["impatience"].max(axis=1)
+        stages["most_abandoning"] = _unanswered_abandonment(self.demand, stages["length"])
+        return stages
+
+    def slots(self, staffings: Ints) -> Floats:
+        """Per stage and group, enough slots for all these (n, P, I) staffings.
+
+        The stage before counts too: its agents may still be on calls. At least one slot keeps the
+        chain's rate above zero.
+        """
+        most = staffings.max(axis=0)[self.stage_periods].astype(float)
+        most[1:] = np.maximum(most[1:], most[:-1])
+        return np.maximum(most, 1.0)
+
+    def events(self, slots: Floats) -> float:
+        """The mean number of arrivals and completion slots drawn in a day."""
+        first_pools = runs(self.pool_group)[0]
+        fastest = np.maximum.reduceat(self.service, first_pools, axis=1)
+        rates = self.demand["rate"].sum(axis=1) + (slots * fastest).sum(axis=1)
+        return float(rates[:-1] @ self.stages["length"][:-1])
+
+    def plan(self, staffings: Ints, slots: Floats, width: int) -> Plan:
+        """The plan of one pass. Lanes beyond the staffings repeat the first."""
+        agents = zeros(slots.shape, state.records(width).vector)
+        by_stage = staffings[:, self.stage_periods].transpose(1, 2, 0)
+        agents["lanes"] = by_stage[..., :1]
+        agents["lanes"][..., : len(staffings)] = by_stage
+        return Plan(self.stages, self.demand, self.service, slots, agents)
+
+    def index(self) -> Index:
+        """Room for one thread's search index."""
+        center = self.tables.center
+        return Index(
+            sources=zeros(len(center.calls) + len(center.groups), state.SOURCE),
+            cells=np.zeros(state.MOST_CELLS, np.uint32),
+            gap_cells=np.zeros(state.GAP_CELLS, np.int8),
+            block=zeros(state.BLOCK, state.EVENT),
+        )
+
+    def chain(self, columns: Columns, width: int, days: int, room: int) -> Chain:
+        """An empty center for one thread. `room`, a power of two, sizes its rings and tables."""
+        tables, records = self.tables, state.records(width)
+        seconds, threshold_numbers = np.unique(tables.thresholds, return_inverse=True)
+        chain = Chain(
+            clock=self._clock(room),
+            queues=zeros(len(tables.routes), records.queue),
+            rings=zeros((len(tables.routes), room), state.CALL),
+            marks=zeros(tables.thresholds.shape, records.mark),
+            routes=zeros(len(tables.link_type), state.ROUTE),
+            groups=zeros(len(tables.center.groups), records.group),
+            links=zeros(len(tables.link_type), records.link),
+            pools=zeros(len(self.pool_group), records.pool),
+            thresholds=zeros(len(seconds), state.THRESHOLD),
+            lateness=np.zeros((len(seconds), 4 * room)),
+            scratch=zeros(1, records.vector)[0],
+            counters=zeros((days, tables.center.periods + 1, columns.size), records.counter),
+            columns=columns,
+        )
+        chain.thresholds["seconds"] = seconds
+        chain.marks["threshold"] = threshold_numbers
+        self._connect(chain)
+        return chain
+
+    def _clock(self, room: int) -> state.Record:
+        center = self.tables.center
+        clock = zeros(1, state.CLOCK)[0]
+        clock["routing"] = ROUTINGS.index(center.routing)
+        clock["capacity"] = self.tables.capacity
+        clock["ring_mask"] = room - 1
+        return clock
+
+    def _connect(self, chain: Chain) -> None:
+        tables, groups = self.tables, chain.groups
+        chain.routes["link"] = np.concatenate(tables.routes)
+        chain.routes["group"] = tables.link_group[chain.routes["link"]]
+        chain.links["queue"], chain.links["pool"] = tables.link_type, self.link_pool
+        chain.queues["first_route"], chain.queues["end_route"] = runs(tables.link_type)
+        groups["first_link"], groups["end_link"] = runs(tables.link_group)
+        groups["first_pool"], groups["end_pool"] = runs(self.pool_group)
+        groups["pooled"] = groups["end_pool"] - groups["first_pool"] > 1
+
+
+def _unanswered_abandonment(demand: np.ndarray, lengths: Floats) -> list[float]:
+    """Per stage, the peak mean abandonment rate in a center that answers nothing."""
+    waiting, peaks = np.zeros(demand.shape[1]), []
+    for stage, length in zip(demand, np.minimum(lengths, 1e30), strict=True):
+        rate = stage["impatience"]
+        settled = np.divide(stage["rate"], rate, out=np.zeros(len(rate)), where=rate > 0)
+        later = waiting - (settled - waiting) * np.expm1(-rate * length)
+        peaks.append(float(rate @ np.maximum(waiting, later)))
+        waiting = later
+    return peaks

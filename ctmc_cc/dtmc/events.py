@@ -1,0 +1,199 @@
+"""Arrivals and completions. Every lane sees the same event; masks say what it does in each."""
+
+import numpy as np
+
+from ctmc_cc.compiler import inline, subroutine
+from ctmc_cc.dtmc import abandonment, lanes, rings, waits
+from ctmc_cc.dtmc.lanes import Mask
+from ctmc_cc.dtmc.state import LONGEST_WAITING, PRIORITY, Chain, Record
+
+
+@inline
+def arrive(chain: Chain, k: int, event: Record) -> None:
+    """A call of type k tries its groups in order."""
+    queue = chain.queues[k]
+    queue.offered += 1
+    unplaced = lanes.every(queue.length)
+    for number in range(queue.first_route, queue.end_route):
+        route = chain.routes[number]
+        group = chain.groups[route.group]
+        placed = unplaced & group.free
+        if placed:
+            link = chain.links[route.link]
+            occupy(chain, group, placed, event.step)
+            _enter_pool(chain, group, link, placed)
+            if chain.columns.full:
+                lanes.add(link.served, 1.0, placed)
+            unplaced ^= placed
+            if not unplaced:
+                return
+    _find_no_agent(chain, k, event, unplaced)
+
+
+@inline
+def _find_no_agent(chain: Chain, k: int, event: Record, mask: Mask) -> None:
+    queue, clock = chain.queues[k], chain.clock
+    if chain.columns.full:
+        lanes.add(queue.delayed, 1.0, mask)
+    blocked = mask & rings.full_lanes(chain)
+    if blocked:
+        lanes.add(queue.blocked, 1.0, blocked)
+        mask ^= blocked
+        if not mask:
+            return
+    if event.where < queue.balk:
+        waits.tally_abandonment(chain, k, np.int64(0), mask)
+        return
+    rings.push(chain, k, event.step, mask)
+    if clock.abandon_rate > clock.piece_rate:
+        abandonment.choose_piece(clock, event.gaps)
+
+
+@inline
+def complete(chain: Chain, group: Record, event: Record) -> None:
+    """One of the group's slots ends its call, in the lanes where it has one."""
+    done = _finish(chain, group, event.where * group.slots)
+    if done & group.over:
+        done = _send_home(chain, group, done, event.step)
+    if done:
+        idle = take_waiting(chain, group, done, event.step)
+        if idle:
+            _change_busy(chain, group, np.float32(-1.0), idle, event.step)
+            group.free |= idle
+
+
+@inline
+def _finish(chain: Chain, group: Record, slot: float) -> Mask:
+    """The lanes in which a call ends at this slot. In the others the step is a self-jump."""
+    if not group.pooled:
+        return lanes.exceed(group.busy, slot)
+    covered, done = chain.scratch.lanes, np.uint64(0)
+    lanes.fill(covered, 0.0)
+    for number in range(group.first_pool, group.end_pool):
+        pool = chain.pools[number]
+        lanes.add_scaled(covered, pool.serving, pool.speed)
+        reached = lanes.exceed(covered, slot)
+        lanes.add(pool.serving, -1.0, reached ^ done)
+        done = reached
+    return done
+
+
+@inline
+def _send_home(chain: Chain, group: Record, done: Mask, step: int) -> Mask:
+    """Where the group has shrunk, the agent leaves. Returns the other lanes."""
+    leaving = done & group.over
+    _change_busy(chain, group, np.float32(-1.0), leaving, step)
+    if chain.columns.full:
+        lanes.add(group.over_moment, chain.clock.segment - step, leaving)
+    group.over = lanes.exceed(group.busy, group.agents)
+    return done ^ leaving
+
+
+@inline
+def _change_busy(chain: Chain, group: Record, change: np.float32, mask: Mask, step: int) -> None:
+    lanes.add(group.busy, change, mask)
+    if chain.columns.full:
+        lanes.add(group.busy_moment, change * np.float32(step - chain.clock.segment), mask)
+
+
+@inline
+def occupy(chain: Chain, group: Record, mask: Mask, step: int) -> None:
+    """A free agent of the group becomes busy in these lanes."""
+    _change_busy(chain, group, np.float32(1.0), mask, step)
+    group.free = lanes.exceed(group.agents, group.busy)
+
+
+@inline
+def _enter_pool(chain: Chain, group: Record, link: Record, mask: Mask) -> None:
+    if group.pooled:
+        lanes.add(chain.pools[link.pool].serving, 1.0, mask)
+
+
+@inline
+def take_waiting(chain: Chain, group: Record, mask: Mask, step: int) -> Mask:
+    """An agent of the group takes a waiting call in these lanes. Returns those with none."""
+    if chain.clock.routing != PRIORITY:
+        return _take_by_rule(chain, group, mask, step)
+    for number in range(group.first_link, group.end_link):
+        taking = mask & chain.queues[chain.links[number].queue].waiting
+        if taking:
+            _answer_oldest(chain, group, number, taking, step)
+            mask ^= taking
+            if not mask:
+                break
+    return mask
+
+
+@inline
+def _take_by_rule(chain: Chain, group: Record, mask: Mask, step: int) -> Mask:
+    while mask:
+        if chain.clock.routing == LONGEST_WAITING:
+            number, taking = _longest_waiting(chain, group, mask)
+        else:
+            number, taking = _longest_queue(chain, group, mask)
+        if not taking:
+            break
+        _answer_oldest(chain, group, number, taking, step)
+        mask ^= taking
+    return mask
+
+
+@inline
+def _longest_waiting(chain: Chain, group: Record, mask: Mask) -> tuple[int, Mask]:
+    """The link to the oldest call in any of these lanes, and the lanes in which that call waits."""
+    best, taking, earliest = group.first_link, np.uint64(0), abandonment.NEVER
+    for number in range(group.first_link, group.end_link):
+        k = chain.links[number].queue
+        if mask & chain.queues[k].waiting:
+            call = rings.oldest(chain, k, mask)
+            if call.step < earliest:
+                best, taking, earliest = number, mask & call.lanes, call.step
+    return best, taking
+
+
+@inline
+def _longest_queue(chain: Chain, group: Record, mask: Mask) -> tuple[int, Mask]:
+    """The first link whose queue is the longest in any of these lanes, and those lanes."""
+    for number in range(group.first_link, group.end_link):
+        queue = chain.queues[chain.links[number].queue]
+        taking = mask & queue.waiting
+        later = number + 1
+        while taking and later < group.end_link:
+            taking &= ~lanes.exceed(chain.queues[chain.links[later].queue].length, queue.length)
+            later += 1
+        if taking:
+            return number, taking
+    return group.first_link, np.uint64(0)
+
+
+@inline
+def _answer_oldest(chain: Chain, group: Record, number: int, mask: Mask, step: int) -> None:
+    """Answer the oldest call of the link's type in each of these lanes; it may differ by lane."""
+    link = chain.links[number]
+    queue = chain.queues[link.queue]
+    _enter_pool(chain, group, link, mask)
+    rings.shorten(queue, mask)
+    place = queue.head
+    while mask:
+        call = rings.call_at(chain, link.queue, place)
+        answered = call.lanes & mask
+        if answered:
+            if call.step > chain.clock.origin:
+                waits.tally_answer(chain, link, step - call.step, answered)
+            else:
+                waits.tally_carried_answer(chain, number, call, step, answered)
+            call.lanes ^= answered
+            mask ^= answered
+        if place == queue.head and not call.lanes:
+            rings.pop(chain, queue)
+        place += 1
+
+
+@subroutine
+def put_to_work(chain: Chain, group: Record) -> None:
+    """As a stage opens, the agents who have just come take waiting calls."""
+    step, seeking = chain.clock.origin, group.free
+    while seeking:
+        seeking ^= take_waiting(chain, group, seeking, step)
+        occupy(chain, group, seeking, step)
+        seeking &= group.free

@@ -1,0 +1,97 @@
+"""Indexed search: one 64-bit draw gives the next arrival or completion and the gap before it.
+
+Arrivals and completions are uniformized at a rate that ignores the state, so they can be drawn
+ahead in blocks and are the same for every staffing. The steps between them are gap steps: each is
+an abandonment or a self-jump (see abandonment.py).
+"""
+
+import math
+
+import numpy as np
+
+from ctmc_cc import rng
+from ctmc_cc.compiler import inline, subroutine
+from ctmc_cc.dtmc.state import BLOCK, GAP_CELLS, Index, Record
+
+EVENT_BITS = 40
+GAP_BITS = 24
+_LONGEST_TABLED_GAP = 24
+
+# Substreams of a stage's key.
+STEP_COUNT, EVENTS, ABANDONMENT, ARRIVAL_TIMES, LEAVING_TIMES = range(5)
+
+
+@subroutine
+def build_sources(sources: np.ndarray, total: float) -> None:
+    """Lay the sources end to end. Each comes in with its rate in `scale`, and `total` their sum."""
+    running, start = 0.0, 0
+    for source in sources:
+        # Summed in the order that gave `total`, so the last possible source ends exactly at the
+        # top and no draw can fall on an impossible one.
+        running += source.scale
+        source.start = start
+        source.end = start = int(running / total * 2.0**EVENT_BITS)
+        source.scale = 1.0 / max(source.end - source.start, 1)
+
+
+@subroutine
+def build_cells(index: Index, clock: Record, events: float) -> None:
+    """Index the sources, with as many cells as this many events repay."""
+    bits = 0
+    while 2 << bits <= min(events / 2, clock.cell_limit):
+        bits += 1
+    clock.cell_shift = EVENT_BITS - bits
+    source = 0
+    for cell in range(1 << bits):
+        while index.sources[source].end <= cell << clock.cell_shift:
+            source += 1
+        index.cells[cell] = source
+
+
+@subroutine
+def build_gaps(cells: np.ndarray, clock: Record, gap_share: float) -> None:
+    """Table the geometric number of gap steps: it is at least z for u < gap_share**z."""
+    clock.gap_scale = 1.0 / math.log(gap_share) if gap_share > 0.0 else 0.0
+    gap, edge = 0, gap_share * GAP_CELLS
+    for cell in range(GAP_CELLS - 1, -1, -1):
+        while edge >= cell + 1 and gap < _LONGEST_TABLED_GAP:
+            gap, edge = gap + 1, edge * gap_share
+        cells[cell] = gap if edge <= cell else -1
+
+
+@inline
+def _gap(index: Index, clock: Record, draw: int) -> int:
+    gap = index.gap_cells[draw * GAP_CELLS >> GAP_BITS]
+    if gap < 0:
+        return int(math.log((draw + 0.5) * 2.0**-GAP_BITS) * clock.gap_scale)
+    return gap
+
+
+@inline
+def _locate(index: Index, event: Record, draw: int, shift: int) -> None:
+    source = np.uint32(index.cells[np.uint32(draw >> shift)])
+    while draw >= index.sources[source].end:
+        source = np.uint32(source + 1)
+    event.source = source
+    event.where = (draw - index.sources[source].start) * index.sources[source].scale
+
+
+@subroutine
+def draw_block(index: Index, clock: Record) -> int:
+    """Draw the stage's next events. Fewer than BLOCK means that its steps have run out."""
+    key, shift = rng.bits(clock.stage_key, EVENTS), clock.cell_shift
+    origin, steps, events, gaps = clock.origin, clock.steps, clock.events, clock.gaps
+    count = 0
+    while count < BLOCK:
+        draw = rng.bits(key, events)
+        gaps += _gap(index, clock, np.int64(draw & np.uint64(2**GAP_BITS - 1)))
+        if events + gaps >= steps:
+            gaps = steps - events
+            break
+        events += 1
+        event = index.block[count]
+        event.step, event.gaps = origin + events + gaps, gaps
+        _locate(index, event, np.int64(draw >> np.uint64(GAP_BITS)), shift)
+        count += 1
+    clock.events, clock.gaps = events, gaps
+    return count

@@ -1,0 +1,59 @@
+"""The chain's main loop."""
+
+import numpy as np
+
+from ctmc_cc.compiler import inline, subroutine
+from ctmc_cc.dtmc import abandonment, events, stages, tallies
+from ctmc_cc.dtmc.index import draw_block
+from ctmc_cc.dtmc.state import BLOCK, Chain, Index, Plan
+from ctmc_cc.stats.counters import Days
+
+# Often enough that a float32 tally keeps its small terms; seldom enough to cost nothing.
+_EVENTS_PER_SEGMENT = 32 * BLOCK
+
+
+def run_days(chain: Chain, plan: Plan, index: Index, days: Days) -> None:
+    """Simulate each day into `chain.counters`. Stops early with `clock.overflow` set."""
+    clock = chain.clock
+    for day in range(len(days.keys)):
+        stages.begin_day(chain, days.keys[day], days.busyness[day])
+        while clock.stage < len(plan.stages) and not clock.overflow:
+            run_stage(chain, plan, index)
+        if clock.overflow:
+            return
+        clock.day += 1
+
+
+@subroutine
+def run_stage(chain: Chain, plan: Plan, index: Index) -> None:
+    """Run stage `clock.stage`: to its last step or, after closing, until nobody waits."""
+    clock = chain.clock
+    stages.open_stage(chain, plan, index)
+    closed = stages.is_closed(clock)
+    if closed:
+        stages.drop_unanswerable(chain)
+    count = BLOCK
+    while count == BLOCK and not clock.overflow and (not closed or stages.anyone_waits(chain)):
+        count = draw_block(index, clock)
+        _run_block(chain, index.block, count)
+        if clock.events % _EVENTS_PER_SEGMENT == 0:
+            tallies.pour(chain, clock.origin + clock.events + clock.gaps)
+    while clock.candidate <= clock.gaps:
+        abandonment.visit_candidate(chain, clock.events)
+    clock.taken += clock.events
+    clock.steps = clock.events + clock.gaps
+    clock.total += clock.steps
+    stages.close_stage(chain)
+
+
+@inline
+def _run_block(chain: Chain, block: np.ndarray, count: int) -> None:
+    clock, types = chain.clock, np.uint32(len(chain.queues))
+    for n in range(count):
+        event = block[n]
+        while clock.candidate <= event.gaps:
+            abandonment.visit_candidate(chain, clock.events - count + n)
+        if event.source < types:
+            events.arrive(chain, event.source, event)
+        else:
+            events.complete(chain, chain.groups[np.uint32(event.source - types)], event)

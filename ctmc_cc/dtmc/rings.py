@@ -1,0 +1,75 @@
+"""The queues: per type, one circular buffer of the calls that wait in any lane."""
+
+import numpy as np
+
+from ctmc_cc.compiler import inline
+from ctmc_cc.dtmc import lanes
+from ctmc_cc.dtmc.lanes import Mask
+from ctmc_cc.dtmc.state import Chain, Record
+
+
+@inline
+def call_at(chain: Chain, k: int, place: int) -> Record:
+    """The call at a place from head to tail. Places only grow; the buffer wraps."""
+    return chain.rings[k, np.uint32(place & chain.clock.ring_mask)]
+
+
+@inline
+def push(chain: Chain, k: int, step: int, mask: Mask) -> None:
+    """Put a call at the back of the queue in these lanes."""
+    queue, clock = chain.queues[k], chain.clock
+    if queue.tail - queue.head > clock.ring_mask:
+        clock.overflow = True  # the replication is run again with more room
+        return
+    call = call_at(chain, k, queue.tail)
+    call.step, call.lanes = step, mask
+    queue.tail += 1
+    queue.waiting |= mask
+    lanes.add(queue.length, 1.0, mask)
+    clock.held += 1
+    clock.abandon_rate += queue.impatience
+
+
+@inline
+def shorten(queue: Record, mask: Mask) -> None:
+    """Note that one call has left the queue in these lanes."""
+    lanes.add(queue.length, -1.0, mask)
+    queue.waiting = lanes.exceed(queue.length, 0.0)
+
+
+@inline
+def pop(chain: Chain, queue: Record) -> None:
+    """Forget the call at the head."""
+    queue.head += 1
+    chain.clock.held -= 1
+    chain.clock.abandon_rate -= queue.impatience
+
+
+@inline
+def remove(chain: Chain, k: int, place: int) -> None:
+    """Forget the call at this place, moving the older ones up."""
+    queue = chain.queues[k]
+    for hole in range(place, queue.head, -1):
+        chain.rings[k, hole & chain.clock.ring_mask] = call_at(chain, k, hole - 1)
+    pop(chain, queue)
+
+
+@inline
+def oldest(chain: Chain, k: int, mask: Mask) -> Record:
+    """The oldest call that waits in any of these lanes. There must be one."""
+    place = chain.queues[k].head
+    while not call_at(chain, k, place).lanes & mask:
+        place += 1
+    return call_at(chain, k, place)
+
+
+@inline
+def full_lanes(chain: Chain) -> Mask:
+    """The lanes in which the queue capacity is reached."""
+    if chain.clock.held < chain.clock.capacity:
+        return np.uint64(0)
+    total = chain.scratch.lanes
+    lanes.fill(total, 1.0)
+    for queue in chain.queues:
+        lanes.add_scaled(total, queue.length, 1.0)
+    return lanes.exceed(total, chain.clock.capacity)

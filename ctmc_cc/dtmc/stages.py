@@ -1,0 +1,160 @@
+"""Opening and closing a stage: its rates, its number of steps, its tables and its agents."""
+
+import math
+
+import numpy as np
+
+from ctmc_cc import rng
+from ctmc_cc.compiler import inline, subroutine
+from ctmc_cc.dtmc import abandonment, events, lanes, rings, tallies, waits
+from ctmc_cc.dtmc import index as indexing
+from ctmc_cc.dtmc.state import BLOCK, Chain, Index, Plan, Record, counter
+
+
+@subroutine
+def open_stage(chain: Chain, plan: Plan, index: Index) -> None:
+    """Get ready to run stage `clock.stage`."""
+    clock = chain.clock
+    stage = plan.stages[clock.stage]
+    clock.stage_key = rng.bits(clock.key, clock.stage)
+    clock.period, clock.length = stage.period, stage.length
+    clock.events = clock.gaps = clock.draws = 0
+    event_rate = _set_rates(chain, plan, index)
+    clock.top_rate = _abandonment_bound(clock, stage)
+    rate = event_rate + clock.top_rate
+    _count_steps(chain, rate)
+    indexing.build_sources(index.sources, event_rate)
+    indexing.build_cells(index, clock, BLOCK if is_closed(clock) else event_rate * stage.length)
+    indexing.build_gaps(index.gap_cells, clock, clock.top_rate / rate)
+    for group in chain.groups:
+        if clock.held:
+            events.put_to_work(chain, group)
+    abandonment.measure_rate(chain)
+    abandonment.choose_piece(clock, clock.gaps)
+
+
+@inline
+def is_closed(clock: Record) -> bool:
+    """Whether this is the stage after closing."""
+    return clock.length == math.inf
+
+
+@inline
+def _set_rates(chain: Chain, plan: Plan, index: Index) -> float:
+    """Put each source's rate in its `scale`, and return their sum."""
+    stage, types, total = chain.clock.stage, len(chain.queues), 0.0
+    for k in range(types):
+        demand, queue = plan.demand[stage, k], chain.queues[k]
+        queue.balk, queue.impatience = demand.balk, demand.impatience
+        index.sources[k].scale = demand.rate * chain.clock.busyness
+    for i in range(len(chain.groups)):
+        group = chain.groups[i]
+        _staff(group, plan.agents[stage, i], plan.slots[stage, i])
+        index.sources[types + i].scale = group.slots * _set_speeds(
+            chain, group, plan.service[stage]
+        )
+    for source in index.sources:
+        total += source.scale
+    return total
+
+
+@inline
+def _staff(group: Record, agents: Record, slots: float) -> None:
+    lanes.fill(group.agents, agents.lanes)
+    group.free = lanes.exceed(group.agents, group.busy)
+    group.over = lanes.exceed(group.busy, group.agents)
+    # Agents who stay on to finish a call need slots too.
+    while lanes.exceed(group.busy, slots):
+        slots += 1.0
+    group.slots = slots
+
+
+@inline
+def _set_speeds(chain: Chain, group: Record, service: np.ndarray) -> float:
+    """Scale the group's pools to the fastest, and return its rate."""
+    fastest = 0.0
+    for number in range(group.first_pool, group.end_pool):
+        fastest = max(fastest, service[number])
+    for number in range(group.first_pool, group.end_pool):
+        chain.pools[number].speed = service[number] / fastest
+    return fastest
+
+
+@inline
+def _abandonment_bound(clock: Record, stage: Record) -> float:
+    """A rate that abandonment stays under, whatever the staffing.
+
+    The rings hold no more than if no call were ever answered, and then their lengths are Poisson.
+    By Bernstein's inequality, the chance of being above this bound is under 1e-13.
+    """
+    mean, most = stage.most_abandoning * clock.busyness, stage.most_impatient
+    return min(mean + 8.0 * math.sqrt(mean * most) + 20.0 * most, clock.ring_limit * most)
+
+
+@inline
+def _count_steps(chain: Chain, rate: float) -> None:
+    clock = chain.clock
+    if is_closed(clock):
+        clock.steps, clock.step_time = abandonment.NEVER // 2, 1.0 / rate
+        return
+    u = rng.uniform(clock.stage_key, indexing.STEP_COUNT)
+    clock.steps = rng.poisson(u, rate * clock.length)
+    clock.step_time = clock.length / (clock.steps + 1)
+    for number in range(len(chain.thresholds)):
+        if not waits.build_lateness(chain.lateness[number], chain.thresholds[number], clock):
+            clock.overflow = True
+
+
+@subroutine
+def close_stage(chain: Chain) -> None:
+    """Count what the stage leaves behind, and move the clock on."""
+    clock = chain.clock
+    end = clock.origin + clock.steps + 1
+    tallies.pour(chain, end)
+    for k in range(len(chain.queues)):
+        for place in range(chain.queues[k].head, chain.queues[k].tail):
+            waits.carry_over(chain, k, rings.call_at(chain, k, place))
+    clock.origin = end
+    clock.opens += clock.length
+    clock.stage += 1
+
+
+@subroutine
+def drop_unanswerable(chain: Chain) -> None:
+    """At closing, count as abandoned the calls that would otherwise wait for ever."""
+    for k in range(len(chain.queues)):
+        queue = chain.queues[k]
+        stuck = queue.waiting if queue.impatience == 0.0 else np.uint64(0)
+        for number in range(queue.first_route, queue.end_route):
+            stuck &= ~lanes.exceed(chain.groups[chain.routes[number].group].agents, 0.0)
+        for place in range(queue.head, queue.tail):
+            call = rings.call_at(chain, k, place)
+            lost = call.lanes & stuck
+            lanes.add(counter(chain, call.period, chain.columns.abandoned + k).lanes, 1.0, lost)
+            rings.shorten(queue, lost)
+            call.lanes ^= lost
+
+
+@inline
+def anyone_waits(chain: Chain) -> bool:
+    """Whether a call waits in any lane."""
+    waiting = np.uint64(0)
+    for queue in chain.queues:
+        waiting |= queue.waiting
+    return waiting != 0
+
+
+@subroutine
+def begin_day(chain: Chain, key: rng.Key, busyness: float) -> None:
+    """Empty the center. The tallies are empty already: the last day poured them."""
+    clock = chain.clock
+    clock.key, clock.busyness = key, busyness
+    clock.stage = clock.origin = clock.segment = clock.held = 0
+    clock.opens = 0.0
+    for queue in chain.queues:
+        queue.head = queue.tail = queue.waiting = 0
+        lanes.fill(queue.length, 0.0)
+    for group in chain.groups:
+        lanes.fill(group.busy, 0.0)
+    for pool in chain.pools:
+        lanes.fill(pool.serving, 0.0)

@@ -1,0 +1,176 @@
+"""The records that the chain's kernel works on. A field of `lanes` holds one value per staffing.
+
+Counts are float32, which is exact up to 2**24. Tallies are poured into the float64 counters long
+before they get there.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ctmc_cc.compiler import inline, record
+from ctmc_cc.stats.counters import Columns
+
+Record = Any  # one element of a record array, inside a kernel
+
+BLOCK = 256  # events drawn at a time
+MOST_CELLS = 2048  # of the search index
+GAP_CELLS = 256  # of the geometric table
+
+PRIORITY, LONGEST_WAITING, LONGEST_QUEUE = range(3)
+
+# Indexes are unsigned, which spares numba's test for negative ones.
+f4, f8, i8, u4, u8 = np.float32, np.float64, np.int64, np.uint32, np.uint64
+
+# A stage is the warm-up, a period, or the time after closing (of infinite length).
+STAGE = record(
+    length=f8,
+    period=u4,  # where its calls are counted
+    most_abandoning=f8,  # the mean abandonment rate if no call were ever answered, at its peak
+    most_impatient=f8,  # the largest abandonment rate of one call
+)
+DEMAND = record(rate=f8, balk=f8, impatience=f8)  # per stage and type
+ROUTE = record(group=u4, link=u4)
+SOURCE = record(start=i8, end=i8, scale=f8)  # a type's arrivals or a group's completions
+EVENT = record(step=i8, gaps=i8, where=f8, source=u4)
+CALL = record(step=i8, lanes=u8, arrived=f8, period=u4)  # the last two once it outlasts its stage
+THRESHOLD = record(seconds=f8, first=i8, last=i8)  # first and last step count of its table
+
+CLOCK = record(
+    # Fixed for the run.
+    routing=i8,
+    capacity=i8,
+    ring_limit=i8,  # the most calls that all rings can hold, where that is known
+    ring_mask=u4,
+    skipping=np.bool_,
+    cell_limit=i8,
+    # The replication.
+    day=u4,
+    key=u8,
+    busyness=f8,
+    overflow=np.bool_,
+    held=i8,  # calls in all rings
+    # The stage.
+    stage=u4,
+    period=u4,
+    stage_key=u8,
+    opens=f8,
+    length=f8,
+    origin=i8,  # the step number at which it opened
+    steps=i8,  # N(T)
+    step_time=f8,  # the mean seconds between steps
+    segment=i8,  # the step number of the last pour
+    # Drawing its events.
+    cell_shift=i8,
+    gap_scale=f8,
+    events=i8,
+    gaps=i8,
+    # Abandonment.
+    top_rate=f8,
+    piece_rate=f8,
+    abandon_rate=f8,
+    candidate=i8,  # the gap step that is looked at next
+    draws=i8,
+    # Totals for the report.
+    taken=i8,
+    total=i8,
+)
+
+
+class Records(NamedTuple):
+    """The record types that depend on the number of lanes."""
+
+    queue: np.dtype
+    mark: np.dtype
+    group: np.dtype
+    pool: np.dtype
+    link: np.dtype
+    vector: np.dtype
+    counter: np.dtype
+
+
+@cache
+def records(width: int) -> Records:
+    """The record types for this many lanes."""
+    lanes = (f4, (width,))
+    return Records(
+        queue=record(
+            length=lanes,
+            delayed=lanes,
+            wait=lanes,  # steps waited by answered calls
+            lost_wait=lanes,  # and by those that hung up
+            abandoned=lanes,
+            blocked=lanes,
+            waiting=u8,  # lanes whose length is not zero
+            head=i8,
+            tail=i8,
+            offered=i8,
+            balk=f8,
+            impatience=f8,
+            first_route=u4,
+            end_route=u4,
+        ),
+        mark=record(late=lanes, early=lanes, threshold=u4),
+        group=record(
+            busy=lanes,
+            agents=lanes,
+            busy_moment=lanes,  # sum of (change in busy) x (steps into the segment)
+            over_moment=lanes,  # the same for the busy agents beyond `agents`
+            free=u8,  # lanes with busy < agents
+            over=u8,  # lanes with busy > agents
+            slots=f8,  # agents that the stage's uniformization allows for
+            first_link=u4,
+            end_link=u4,
+            first_pool=u4,
+            end_pool=u4,
+            pooled=np.bool_,  # whether its skills differ in speed
+        ),
+        pool=record(serving=lanes, speed=f4),  # speed relative to the group's fastest pool
+        link=record(served=lanes, queue=u4, pool=u4),
+        vector=record(lanes=lanes),
+        counter=record(lanes=(f8, (width,))),
+    )
+
+
+class Plan(NamedTuple):
+    """What is fixed ahead for each of the S stages."""
+
+    stages: np.ndarray  # (S,) STAGE
+    demand: np.ndarray  # (S, K) DEMAND
+    service: np.ndarray  # (S, pools) calls per second of one agent
+    slots: np.ndarray  # (S, I) agents that the uniformization allows for
+    agents: np.ndarray  # (S, I) vector
+
+
+class Index(NamedTuple):
+    """What turns a random number into an event. Rebuilt for each stage of each replication."""
+
+    sources: np.ndarray  # (K + I,) SOURCE
+    cells: np.ndarray  # (MOST_CELLS,) the first source that reaches into each cell
+    gap_cells: np.ndarray  # (GAP_CELLS,) the number of gap steps, or -1 where a cell holds several
+    block: np.ndarray  # (BLOCK,) EVENT
+
+
+class Chain(NamedTuple):
+    """The state of every lane, and its tallies."""
+
+    clock: Record  # CLOCK
+    queues: np.ndarray  # (K,)
+    rings: np.ndarray  # (K, room) CALL: the calls that wait in any lane, oldest first
+    marks: np.ndarray  # (K, J) tallies against each threshold
+    routes: np.ndarray  # (L,) ROUTE, type by type
+    groups: np.ndarray  # (I,)
+    links: np.ndarray  # (L,) group by group
+    pools: np.ndarray  # a pool is a group's calls of one handle time
+    thresholds: np.ndarray  # (distinct,) THRESHOLD
+    lateness: np.ndarray  # (distinct, room) P[wait > threshold | steps waited]
+    scratch: Record  # vector
+    counters: np.ndarray  # (R, P + 1, column) counter
+    columns: Columns
+
+
+@inline
+def counter(chain: Chain, period: int, column: int) -> Record:
+    """One of the current day's counters."""
+    return chain.counters[chain.clock.day, period, column]

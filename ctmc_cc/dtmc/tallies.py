@@ -1,0 +1,78 @@
+"""Pouring the float32 tallies into the counters.
+
+A time average is the mean over the N + 1 states of a stage. Rather than add at every step, the
+kernel tallies each change times its step number; the sum over steps follows by parts.
+"""
+
+from ctmc_cc.compiler import inline, subroutine
+from ctmc_cc.dtmc import lanes
+from ctmc_cc.dtmc.state import Chain, Record, counter
+
+
+@inline
+def _move(total: Record, tally: Record, scale: float) -> None:
+    lanes.add_scaled(total.lanes, tally, scale)
+    lanes.fill(tally, 0.0)
+
+
+@subroutine
+def pour(chain: Chain, step: int) -> None:
+    """Empty every tally, closing the segment just before this step."""
+    for k in range(len(chain.queues)):
+        _pour_calls(chain, k)
+    if chain.columns.full:
+        for k in range(len(chain.queues)):
+            _pour_waits(chain, k)
+        for i in range(len(chain.groups)):
+            _pour_agents(chain, i, (step - chain.clock.segment) * chain.clock.step_time)
+        period = chain.clock.period
+        for number in range(len(chain.links)):
+            _move(
+                counter(chain, period, chain.columns.served + number),
+                chain.links[number].served,
+                1.0,
+            )
+    chain.clock.segment = step
+
+
+@inline
+def _pour_calls(chain: Chain, k: int) -> None:
+    columns, period, queue = chain.columns, chain.clock.period, chain.queues[k]
+    lanes.add_scaled(counter(chain, period, columns.offered + k).lanes, queue.offered, 1.0)
+    queue.offered = 0
+    _move(counter(chain, period, columns.blocked + k), queue.blocked, 1.0)
+    _move(counter(chain, period, columns.abandoned + k), queue.abandoned, 1.0)
+    for j in range(columns.thresholds):
+        _move(
+            counter(chain, period, columns.late + k * columns.thresholds + j),
+            chain.marks[k, j].late,
+            1.0,
+        )
+        _move(
+            counter(chain, period, columns.early + k * columns.thresholds + j),
+            chain.marks[k, j].early,
+            1.0,
+        )
+
+
+@inline
+def _pour_waits(chain: Chain, k: int) -> None:
+    columns, period, queue = chain.columns, chain.clock.period, chain.queues[k]
+    step_time = chain.clock.step_time
+    _move(counter(chain, period, columns.delayed + k), queue.delayed, 1.0)
+    lanes.add_scaled(counter(chain, period, columns.queued + k).lanes, queue.wait, step_time)
+    _move(counter(chain, period, columns.queued + k), queue.lost_wait, step_time)
+    _move(counter(chain, period, columns.wait + k), queue.wait, step_time)
+
+
+@inline
+def _pour_agents(chain: Chain, i: int, seconds: float) -> None:
+    columns, period, group = chain.columns, chain.clock.period, chain.groups[i]
+    lanes.add_scaled(counter(chain, period, columns.busy + i).lanes, group.busy, seconds)
+    _move(counter(chain, period, columns.busy + i), group.busy_moment, -chain.clock.step_time)
+    present = chain.scratch.lanes
+    lanes.fill(present, 0.0)
+    lanes.add(present, group.agents, ~group.over)
+    lanes.add(present, group.busy, group.over)
+    lanes.add_scaled(counter(chain, period, columns.staffed + i).lanes, present, seconds)
+    _move(counter(chain, period, columns.staffed + i), group.over_moment, -chain.clock.step_time)

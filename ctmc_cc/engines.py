@@ -1,0 +1,60 @@
+"""Which engine runs a center, and what the user must be told about it."""
+
+import numpy as np
+
+from ctmc_cc import options
+from ctmc_cc.model.parts import FAMILIES
+from ctmc_cc.model.tables import Durations, Ints, Tables
+
+ENGINES = ("auto", "dtmc", "des")
+
+
+def choose_engine(tables: Tables, engine: str) -> tuple[str, list[str]]:
+    """The engine to run, and warnings on what it approximates."""
+    notes = approximations(tables)
+    if options.choice("engine", engine, ENGINES) == "auto":
+        engine = "des" if notes else "dtmc"
+    return engine, notes if engine == "dtmc" else []
+
+
+def approximations(tables: Tables) -> list[str]:
+    """What the Markov chain replaces in this center. Nothing if it is exact."""
+    names = np.array(list(tables.center.calls))
+    return [
+        *_replaced("handle times", tables.handle, names[tables.link_type]),
+        *_replaced("patience", tables.patience, names),
+    ]
+
+
+def _replaced(what: str, times: Durations, names: np.ndarray) -> list[str]:
+    notes = [
+        f"The Markov chain replaced the {family} {what} of {_listed(names[used])} "
+        "with an exponential of the same mean."
+        for number, family in enumerate(FAMILIES)
+        if number and (used := (times.family == number).any(axis=0)).any()
+    ]
+    changing = (times.mean != times.mean[0]).any(axis=0)
+    if changing.any():
+        notes.append(
+            f"The Markov chain gave calls of {_listed(names[changing])} the {what} of the "
+            "current period, not of the one in which they arrived."
+        )
+    return notes
+
+
+def staffing_warnings(tables: Tables, agents: Ints) -> list[str]:
+    """What is odd about simulating this (P, I) staffing."""
+    names = np.array(list(tables.center.calls))
+    at_closing = np.bincount(tables.link_type, agents[-1, tables.link_group])
+    stuck = (at_closing == 0) & np.isinf(tables.patience.mean[-1]) & tables.volume.any(axis=0)
+    if not stuck.any():
+        return []
+    return [
+        f"No agent can answer {_listed(names[stuck])} in the last period, and those callers have "
+        "no patience set. Any still waiting at closing count as abandoned."
+    ]
+
+
+def _listed(names: np.ndarray) -> str:
+    distinct = [f"'{name}'" for name in dict.fromkeys(names.tolist())]
+    return ", ".join(distinct[:5]) + (f" and {len(distinct) - 5} more" if distinct[5:] else "")

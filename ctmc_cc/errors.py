@@ -1,0 +1,17 @@
+"""The one error that users are meant to see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the remedy."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or lists them when none is near."""
+    names = list(choices)
+    nearest = get_close_matches(word.lower(), [name.lower() for name in names], n=1)
+    if nearest:
+        return f"Did you mean '{next(name for name in names if name.lower() == nearest[0])}'?"
+    return f"Choose from: {', '.join(names)}."

@@ -1,0 +1,65 @@
+"""A staffing in any of the forms that users give, as one (P, I) array."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.model import values
+from ctmc_cc.model.center import Center
+from ctmc_cc.model.tables import Ints, columns
+
+Agents = Sequence[Any] | Mapping[str, Any] | np.ndarray
+
+
+def staffing_array(center: Center, agents: Agents | None) -> Ints:
+    """Agents by period and group. None takes the `agents` written in the model."""
+    entries = zip(center.groups, _in_group_order(center, agents), strict=True)
+    counts = [_counts(name, entry, center.periods) for name, entry in entries]
+    return columns(counts, center.periods).astype(np.int64)
+
+
+def staffing_by_name(center: Center, agents: Ints) -> dict[str, list[int]]:
+    """The form that results carry: one list per group, with one number per period."""
+    return dict(zip(center.groups, agents.T.tolist(), strict=True))
+
+
+def _in_group_order(center: Center, agents: Agents | None) -> list[Any]:
+    names = list(center.groups)
+    if agents is None:
+        for name, group in center.groups.items():
+            if group.agents is None:
+                raise InputError(
+                    f"groups.{name}.agents: there is no staffing to simulate. "
+                    "Add this key to every group, or pass the agents (--agents)."
+                )
+        return [group.agents for group in center.groups.values()]
+    if isinstance(agents, Mapping):
+        for name in agents:
+            if name not in center.groups:
+                raise InputError(f"agents: '{name}' is not a group. {suggest(str(name), names)}")
+        for name in names:
+            if name not in agents:
+                raise InputError(f"agents: group '{name}' is missing. Add it, with 0 if unused.")
+        return [agents[name] for name in names]
+    entries = list(agents) if values.is_list(agents) else [agents]
+    if len(entries) != len(names):
+        raise InputError(
+            f"agents: got {len(entries)} where the model has {len(names)} group(s). "
+            f"Give one entry per group, in this order: {', '.join(names)}."
+        )
+    return entries
+
+
+def _counts(group: str, entry: Any, periods: int) -> int | tuple[int, ...]:
+    try:
+        counts = values.by_period(values.headcount)(entry)
+    except ValueError as error:
+        raise InputError(f"agents of group '{group}': {error}") from None
+    if isinstance(counts, tuple) and len(counts) != periods:
+        raise InputError(
+            f"agents of group '{group}': the list has {len(counts)} values, but the model has "
+            f"{periods} period(s). Give one number, or one per period."
+        )
+    return counts

@@ -1,0 +1,102 @@
+"""What every part of a model shares: it is frozen, refuses unknown keys and explains its errors."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
+
+from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.model import values
+
+_MOST_PROBLEMS = 10
+
+_EXPECTED = {
+    "missing": "this key is missing. Add it.",
+    "string_type": "this must be text. Put it in quotes.",
+    "tuple_type": "this must be a list. Put it in [brackets].",
+    "dict_type": "this must be a table of names, such as { name = ... }.",
+}
+
+
+class KeyProblem(ValueError):
+    """A problem that a whole-table check found at one key below that table."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(problem)
+        self.key = key
+
+
+def explain(error: ValidationError) -> str:
+    """One line per problem: the path of keys, what is wrong, and the remedy."""
+    lines = []
+    for item in error.errors()[:_MOST_PROBLEMS]:
+        path = [f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in item["loc"]]
+        cause = item.get("ctx", {}).get("error")
+        if isinstance(cause, KeyProblem):
+            path.append(f".{cause.key}")
+        problem = str(cause) if cause else _EXPECTED.get(item["type"], item["msg"])
+        place = "".join(path).removeprefix(".")
+        lines.append(f"{place}: {problem}" if place else problem)
+    if error.error_count() > _MOST_PROBLEMS:
+        lines.append(f"and {error.error_count() - _MOST_PROBLEMS} more problems.")
+    return "\n".join(lines)
+
+
+class _Explained(type(BaseModel)):  # type: ignore[misc]
+    # Overriding __init__ instead would also catch nested parts, and lose their path.
+    def __call__(cls, **fields: Any) -> Any:
+        try:
+            return super().__call__(**fields)
+        except ValidationError as error:
+            raise InputError(explain(error)) from None
+
+
+class Part(BaseModel, metaclass=_Explained):
+    """A table of the model file."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        if isinstance(data, cls):
+            return data
+        if not isinstance(data, Mapping):
+            keys = ", ".join(cls.model_fields)
+            raise ValueError(f"{data!r} is not a table. Write {{ key = value }} with keys: {keys}.")
+        for key in data:
+            if key not in cls.model_fields:
+                raise KeyProblem(key, f"unknown key. {suggest(str(key), cls.model_fields)}")
+        return {key: value for key, value in data.items() if value is not None}
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some keys changed. None leaves a key out."""
+        given = {key: getattr(self, key) for key in self.model_fields_set}
+        return type(self)(**(given | changes))
+
+
+def one_of(*choices: str) -> PlainValidator:
+    """A validator for a word from a fixed list."""
+
+    def parse(value: Any) -> str:
+        if value not in choices:
+            raise ValueError(f"{value!r} is not known. {suggest(str(value), choices)}")
+        return str(value)
+
+    return PlainValidator(parse)
+
+
+def per_period(parse: Callable[[Any], Any]) -> PlainValidator:
+    """A validator for one value, or a list with one per period."""
+    return PlainValidator(values.by_period(parse))
+
+
+Duration = Annotated[float, PlainValidator(values.duration)]
+PositiveDuration = Annotated[float, PlainValidator(values.positive_duration)]
+Count = Annotated[int, PlainValidator(values.count)]
+Positive = Annotated[float, PlainValidator(values.positive)]
+# Kept as text, so that a copy of a model validates again.
+Clock = Annotated[str, PlainValidator(lambda value: values.clock_text(values.clock(value)))]
+Amounts = Annotated[float | tuple[float, ...], per_period(values.amount)]
+Shares = Annotated[float | tuple[float, ...], per_period(values.share)]
+Headcounts = Annotated[int | tuple[int, ...], per_period(values.headcount)]

@@ -1,0 +1,147 @@
+"""Single values as people write them: durations, shares, counts and clock times.
+
+Each parser raises ValueError with the value and the remedy; the caller adds the place.
+"""
+
+import datetime
+import math
+import re
+from collections.abc import Callable
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+
+DAY = 86400.0
+MOST_AGENTS = 1_000_000
+
+_NUMBER = r"(\d+(?:\.\d*)?|\.\d+)"
+_WITH_UNITS = re.compile(rf"(?:{_NUMBER}h)?(?:{_NUMBER}m(?:in)?)?(?:{_NUMBER}s(?:ec)?)?")
+_WITH_COLONS = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
+
+
+def amount(value: Any) -> float:
+    """A finite number of zero or more."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ValueError(f"{value!r} is not a number. Write one without quotes, such as 12.")
+    if not abs(value) < 1e300:
+        raise ValueError(f"{value} is not a finite number. Write one such as 12.")
+    if value < 0:
+        raise ValueError(f"{value} is negative. Use zero or more.")
+    return float(value)
+
+
+def positive(value: Any) -> float:
+    """A finite number above zero."""
+    if amount(value) == 0:
+        raise ValueError("0 is too small. Use a number above zero.")
+    return float(value)
+
+
+def count(value: Any) -> int:
+    """A whole number of zero or more."""
+    if not amount(value).is_integer():
+        raise ValueError(f"{value} is not a whole number. Round it.")
+    return int(value)
+
+
+def headcount(value: Any) -> int:
+    """A number of agents."""
+    if count(value) > MOST_AGENTS:
+        raise ValueError(f"{value} agents is past the limit. Use at most {MOST_AGENTS:,}.")
+    return int(value)
+
+
+def share(value: Any) -> float:
+    """A fraction from 0 to 1, written as 0.8 or "80%"."""
+    if isinstance(value, str):
+        match = re.fullmatch(rf"{_NUMBER}\s*%", value.strip())
+        if not match or float(match[1]) > 100:
+            raise ValueError(f'{value!r} is not a share. Write one like 0.8 or "80%".')
+        return float(match[1]) / 100
+    if amount(value) > 1:
+        meant = value if value <= 100 else 80
+        raise ValueError(
+            f'{value} is more than 1. For {meant}%, write {meant / 100:g} or "{meant}%".'
+        )
+    return float(value)
+
+
+def duration(value: Any) -> float:
+    """Seconds, written as 90, "1m30s" or "0:01:30"."""
+    if isinstance(value, datetime.timedelta):
+        return amount(value.total_seconds())
+    if not isinstance(value, str | datetime.time):
+        return amount(value)
+    text = re.sub(r"(?<=[a-z])\s+|\s+(?=[a-z])", "", str(value).strip().lower())
+    if re.fullmatch(_NUMBER, text):
+        return amount(float(text))
+    match = _WITH_COLONS.fullmatch(text) or _WITH_UNITS.fullmatch(text)
+    if not text or not match:
+        raise ValueError(
+            f'{value!r} is not a duration. Write it like "20s", "1h30m", "0:03:20" '
+            "or as a number of seconds."
+        )
+    return amount(_seconds(match))
+
+
+def positive_duration(value: Any) -> float:
+    """A duration above zero."""
+    seconds = duration(value)
+    if seconds == 0:
+        raise ValueError('this cannot be zero. Use a duration such as "5m".')
+    return seconds
+
+
+def clock(value: Any) -> float:
+    """Seconds since midnight, written as "08:30"."""
+    match = _CLOCK.fullmatch(str(value).strip())
+    if not match:
+        raise ValueError(f'{value!r} is not a clock time. Write it like "08:00" or "17:30".')
+    return _seconds(match)
+
+
+def _seconds(match: re.Match[str]) -> float:
+    hours, minutes, seconds = (float(part or 0) for part in match.groups())
+    return 3600 * hours + 60 * minutes + seconds
+
+
+def clock_text(seconds: float) -> str:
+    """The clock time that `clock` reads back, wrapping at midnight."""
+    minutes, rest = divmod(round(seconds % DAY), 60)
+    return f"{minutes // 60 % 24:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def duration_text(seconds: float) -> str:
+    """A duration as a planner writes it: 20s, 90s, 30m, 1h30m."""
+    if seconds < 120 or math.fmod(seconds, 60):
+        return f"{seconds:g}s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return (f"{hours}h" if hours else "") + (f"{minutes}m" if minutes else "")
+
+
+def is_list(value: Any) -> bool:
+    """Whether this is a list in any of the forms that scripts use."""
+    return isinstance(value, list | tuple | range) or np.ndim(value) > 0
+
+
+def by_period(parse: Callable[[Any], T]) -> Callable[[Any], T | tuple[T, ...]]:
+    """Extend a parser to take one value, or a list with one per period."""
+
+    def parse_all(value: Any) -> T | tuple[T, ...]:
+        if not is_list(value):
+            return parse(value)
+        if len(value) == 0:
+            raise ValueError("the list is empty. Give one value, or one per period.")
+        return tuple(parse_one(item, period) for period, item in enumerate(value, 1))
+
+    def parse_one(item: Any, period: int) -> T:
+        try:
+            return parse(item)
+        except ValueError as error:
+            raise ValueError(f"in period {period}, {error}") from None
+
+    return parse_all

@@ -1,0 +1,52 @@
+"""Progress on standard error."""
+
+import sys
+from typing import Any
+
+
+class Progress:
+    """A bar on a terminal, and the few lines worth keeping in a log. Silent unless `shown`."""
+
+    def __init__(self, *, shown: bool) -> None:
+        self._shown, self._said_compiling = shown, False
+        self._bar: Any = None
+        if shown and sys.stderr.isatty():
+            from rich import progress
+            from rich.console import Console
+
+            self._bar = progress.Progress(
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(),
+                progress.TimeElapsedColumn(),
+                console=Console(stderr=True),
+                transient=True,
+            )
+            self._task = self._bar.add_task("Starting", total=None)
+            self._bar.start()
+
+    def describe(self, activity: str) -> None:
+        """Say what is being done."""
+        if self._bar:
+            self._bar.update(self._task, description=activity)
+
+    def advance(self, done: float, total: float) -> None:
+        """Say how far it has come."""
+        if self._bar:
+            # A bar that gets to its end stops its clock, and more work may follow.
+            self._bar.update(self._task, completed=min(done, 0.999 * total), total=total)
+
+    def compiling(self) -> None:
+        """Explain, once, the wait on first use."""
+        if self._shown and not self._said_compiling:
+            self._said_compiling = True
+            print(
+                "Compiling the simulators for this computer. It happens once, and takes up to "
+                "a minute.",
+                file=sys.stderr,
+                flush=True,
+            )
+
+    def close(self) -> None:
+        """Take the bar away."""
+        if self._bar:
+            self._bar.stop()

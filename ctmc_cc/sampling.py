@@ -1,0 +1,112 @@
+"""These staffings, these replications: sums. The one way in which anything gets simulated."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.model.agents import staffing_by_name
+from ctmc_cc.model.tables import Ints
+from ctmc_cc.runner import Runner
+from ctmc_cc.stats.counters import Engine
+from ctmc_cc.stats.design import Stream, draw_days
+from ctmc_cc.stats.measures import SHARES, Readout
+from ctmc_cc.stats.result import Result
+from ctmc_cc.stats.sums import Estimates, Sums, half_widths
+
+# In nanoseconds of estimated work. Long enough to hide Python's share; short enough for Ctrl-C.
+_LONGEST_BATCH, _SHORTEST_BATCH = 40e6, 4e6
+_MOST_NUMBERS = 500_000  # per batch, so that its arrays stay near the processor's cache
+
+
+class Method(NamedTuple):
+    """How to simulate."""
+
+    engine: str  # "dtmc" or "des"
+    skip: bool = True  # self-jumps
+    paired: bool = False  # keep what differences from the first staffing need
+
+
+class Sample:
+    """The sums for some (n, P, I) staffings on common random numbers. It grows on request."""
+
+    def __init__(self, readout: Readout, staffings: Ints, method: Method, stream: Stream) -> None:
+        self.readout, self.staffings, self.method, self.stream = readout, staffings, method, stream
+        self.engine = self._engine()
+        self.steps_taken = self.steps_skipped = 0
+        # No days, but it compiles the kernel here, where Ctrl-C can reach it.
+        self.sums = self._run_batch((0, 0))[0]
+
+    def _engine(self) -> Engine:
+        inputs = self.readout.tables, self.staffings, self.readout.columns
+        if self.method.engine == "des":
+            from ctmc_cc.des.engine import DetailedEngine
+
+            return DetailedEngine(*inputs)
+        from ctmc_cc.dtmc.engine import ChainEngine, Tuning
+
+        return ChainEngine(*inputs, Tuning(skipping=self.method.skip))
+
+    @property
+    def count(self) -> int:
+        """The replications so far."""
+        return self.sums.count
+
+    def grow(self, runner: Runner, total: int, deadline: float = math.inf) -> bool:
+        """Run up to `total` replications. False if the runner's clock passed `deadline` first."""
+        for sums, taken, skipped in runner.map(self._run_batch, self._batches(total)):
+            self.sums += sums
+            self.steps_taken += taken
+            self.steps_skipped += skipped
+            runner.progress.advance(self.count, total)
+            if runner.seconds > deadline and 1 < self.count < total:
+                return False
+        return True
+
+    def _batches(self, total: int) -> Iterator[tuple[int, int]]:
+        """Cut up the replications. Threads play no part, so they cannot change even the rounding."""
+        first, left = self.count, total - self.count
+        work, numbers = max(self.engine.work, 1.0), self.readout.size * len(self.staffings)
+        size = min(max(left / 8, _SHORTEST_BATCH / work), _LONGEST_BATCH / work)
+        size = max(1.0, min(size, _MOST_NUMBERS / numbers))
+        batches = min(left, 2 * math.ceil(left / size / 2))
+        for batch in range(batches):
+            start, end = left * batch // batches, left * (batch + 1) // batches
+            yield first + start, end - start
+
+    def _run_batch(self, days: tuple[int, int]) -> tuple[Sums, int, int]:
+        batch = self.engine.run(draw_days(self.readout.tables.center, self.stream, *days))
+        sums = Sums.of(*self.readout.read(batch.counters), paired=self.method.paired)
+        return sums, batch.steps_taken, batch.steps_skipped
+
+    def estimates(self) -> Estimates:
+        """Each (key, staffing)."""
+        values, errors = self.sums.ratios()
+        return Estimates(values[self.readout.places], errors[self.readout.places])
+
+    def results(self, seconds: float, warnings: list[list[str]]) -> list[Result]:
+        """One result per staffing, for as many as there are lists of warnings."""
+        center, keys = self.readout.tables.center, self.readout.keys
+        values, errors = self.estimates()
+        # Rounding in float32 tallies must not show as a share of 100.00001%.
+        top = np.where([key.measure in SHARES for key in keys], 1.0, np.inf)
+        values, widths = np.clip(values, 0.0, top[:, None]), half_widths(errors, self.count)
+        places = {key: place for place, key in enumerate(keys)}
+        return [
+            Result(
+                center=center,
+                agents=staffing_by_name(center, self.staffings[n]),
+                engine=self.method.engine,
+                replications=self.count,
+                seed=self.stream.seed,
+                seconds=seconds,
+                warnings=tuple(notes),
+                steps_taken=self.steps_taken,
+                steps_skipped=self.steps_skipped,
+                _places=places,
+                _values=values[:, n].tolist(),
+                _half_widths=widths[:, n].tolist(),
+            )
+            for n, notes in enumerate(warnings)
+        ]

@@ -1,0 +1,1 @@
+"""From the engines' counters to estimates with confidence intervals."""

@@ -1,0 +1,71 @@
+"""What an engine counts in each replication: the contract between engines and estimates.
+
+Counters are an array (replication, period, column, staffing). A call counts in the period in which
+it arrived. One extra period at the end collects the warm-up, and is never read.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ctmc_cc.model.tables import Floats, Tables
+
+
+class Columns(NamedTuple):
+    """Where each counter begins. Those from `delayed` on exist only if `full`."""
+
+    offered: int  # per type
+    blocked: int  # per type
+    abandoned: int  # per type, balks included
+    late: int  # per type and threshold: answered after the threshold
+    early: int  # per type and threshold: hung up within it
+    delayed: int  # per type: found no agent free
+    wait: int  # per type: seconds waited by answered calls
+    queued: int  # per type: call-seconds spent in the queue during the period
+    busy: int  # per group: agent-seconds on calls during the period
+    staffed: int  # per group: agent-seconds present during the period
+    served: int  # per link: calls answered
+    size: int
+    thresholds: int
+    full: bool
+
+
+LEAN_MEASURES = frozenset(
+    {"service_level", "abandon_rate", "offered", "answered", "abandoned", "blocked"}
+)
+
+
+def lay_out(tables: Tables, *, full: bool) -> Columns:
+    """The columns for a center. Without `full`, only those that LEAN_MEASURES need are kept."""
+    types, thresholds = tables.thresholds.shape
+    groups, links = len(tables.center.groups), len(tables.link_type)
+    lean = [types] * 3 + [types * thresholds] * 2
+    rest = [types] * 3 + [groups] * 2 + [links]
+    *starts, end = np.cumsum([0, *lean, *rest]).tolist()
+    return Columns._make([*starts, end if full else sum(lean), thresholds, full])
+
+
+class Days(NamedTuple):
+    """What the sampling design decides for each replication of a batch."""
+
+    keys: np.ndarray  # (R,) uint64: the root of the replication's streams
+    busyness: Floats  # (R,): the factor on all volumes
+
+
+class Batch(NamedTuple):
+    """What an engine returns."""
+
+    counters: Floats  # (R, P + 1, column, staffing)
+    steps_taken: int = 0
+    steps_skipped: int = 0
+
+
+class Engine(Protocol):
+    """A simulator that is ready for some staffings. `run` is safe to call from many threads."""
+
+    @property
+    def work(self) -> float:
+        """Roughly the nanoseconds of one replication. Sets the batch size, so never measured."""
+
+    def run(self, days: Days) -> Batch:
+        """Simulate every staffing on each of these days."""

@@ -1,0 +1,155 @@
+"""What each measure is: a ratio of two weighted sums of counters."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ctmc_cc.model.center import threshold
+from ctmc_cc.model.tables import Floats, Tables
+from ctmc_cc.stats.counters import LEAN_MEASURES, lay_out
+
+COUNTS = ("offered", "answered", "abandoned", "blocked")
+SHARES = ("service_level", "abandon_rate", "delay_probability", "occupancy", "answered_share")
+OF_CALLS = (
+    "service_level",
+    "abandon_rate",
+    "average_wait",
+    "delay_probability",
+    "queue_length",
+    *COUNTS,
+)
+
+
+class Key(NamedTuple):
+    """One figure. None means all; periods count from 1."""
+
+    measure: str
+    call_type: str | None = None
+    group: str | None = None
+    period: int | None = None
+
+
+def all_keys(tables: Tables) -> list[Key]:
+    """Every figure that a result reports."""
+    periods = [None, *range(1, tables.center.periods + 1)]
+    return [Key(*subject, period) for subject in _subjects(tables) for period in periods]
+
+
+def _subjects(tables: Tables) -> Iterator[tuple[str, str | None, str | None]]:
+    center = tables.center
+    for measure in OF_CALLS:
+        for call_type in (None, *center.calls):
+            yield measure, call_type, None
+    for name in (None, *center.groups):
+        yield "occupancy", None, name
+    for name, group in center.groups.items():
+        for call_type in (None, *group.calls):
+            yield "answered_share", call_type, name
+
+
+Form = tuple[tuple[int, float], ...]  # (column, weight) terms
+
+
+def _minus(form: Form) -> Form:
+    return tuple((column, -weight) for column, weight in form)
+
+
+class Readout:
+    """Turns counters into the numerators and denominators of some figures."""
+
+    def __init__(self, tables: Tables, keys: Sequence[Key]) -> None:
+        self.tables, self.keys = tables, keys
+        full = any(key.measure not in LEAN_MEASURES for key in keys)
+        self.columns = lay_out(tables, full=full)
+        self._types = {name: k for k, name in enumerate(tables.center.calls)}
+        self._groups = {name: i for i, name in enumerate(tables.center.groups)}
+        self._periods = tables.center.periods
+        # The whole day is one more slab after the periods, unless it is the only period.
+        self._slabs = self._periods + (self._periods > 1)
+        forms: dict[Form, int] = {}
+        pairs: dict[tuple, list[int]] = {}
+        ratios: dict[tuple[int, ...], int] = {}
+        places = []
+        for key in keys:
+            kind = (*key[:3], key.period is None)
+            if kind not in pairs:
+                pairs[kind] = [forms.setdefault(form, len(forms)) for form in self._define(key)]
+            slab = (key.period or self._slabs) - 1
+            places.append(ratios.setdefault((*pairs[kind], slab), len(ratios)))
+        self.places = np.array(places, dtype=np.int64)  # keys that are one ratio share a place
+        self._top, self._bottom, self._slab = np.array(list(ratios)).reshape(-1, 3).T
+        terms = [(weight, n, column) for form, n in forms.items() for column, weight in form]
+        weights, *where = zip(*terms, strict=True)
+        self._matrix = sparse.csr_array((weights, where), (len(forms), self.columns.size + 1))
+
+    @property
+    def size(self) -> int:
+        """The most numbers held for one replication of one staffing."""
+        return (self._periods + 1) * max(self._matrix.shape)
+
+    def read(self, counters: Floats) -> tuple[Floats, Floats]:
+        """Numerators and denominators, each (ratio, replication, staffing)."""
+        days, _, columns, staffings = counters.shape
+        data = np.empty((columns + 1, self._slabs, days, staffings))
+        data[:-1, : self._periods] = counters[:, :-1].transpose(2, 1, 0, 3)
+        data[-1] = 1.0  # an extra column that counts the periods
+        if self._periods > 1:
+            data[:, :-1].sum(axis=1, out=data[:, -1])
+        sums = self._matrix @ data.reshape(columns + 1, -1)
+        sums = sums.reshape(len(sums), *data.shape[1:])
+        return sums[self._top, self._slab], sums[self._bottom, self._slab]
+
+    def _define(self, key: Key) -> tuple[Form, Form]:
+        at, center = self.columns, self.tables.center
+        types = _chosen(self._types, key.call_type)
+
+        def total(start: int, which: Sequence[int] = types) -> Form:
+            return tuple((start + n, 1.0) for n in which)
+
+        answered = total(at.offered) + _minus(total(at.abandoned) + total(at.blocked))
+        one = ((at.size, 1.0 if key.period else 1.0 / self._periods),)
+        match key.measure:
+            case "service_level":
+                marks = self._marks(key, types)
+                good = answered + _minus(total(at.late, marks))
+                offered, early = total(at.offered), total(at.early, marks)
+                return {
+                    "exclude_short_abandons": (good, offered + _minus(early)),
+                    "credit_short_abandons": (good + early, offered),
+                    "of_offered": (good, offered),
+                    "of_answered": (good, answered),
+                }[center.service_level]
+            case "abandon_rate":
+                return total(at.abandoned), total(at.offered)
+            case "average_wait":
+                return total(at.wait), answered
+            case "delay_probability":
+                return total(at.delayed), total(at.offered)
+            case "queue_length":
+                return total(at.queued), ((at.size, center.period),)
+            case "occupancy":
+                groups = _chosen(self._groups, key.group)
+                return total(at.busy, groups), total(at.staffed, groups)
+            case "answered_share":
+                return total(at.served, self._links(key)), answered
+            case "answered":
+                return answered, one
+        return total(getattr(at, key.measure)), one
+
+    def _marks(self, key: Key, types: Sequence[int]) -> list[int]:
+        """For each of these types, which of its thresholds is this figure's."""
+        seconds = threshold(self.tables.center, key.call_type, in_period=key.period is not None)
+        rows = self.tables.thresholds
+        return [k * rows.shape[1] + rows[k].tolist().index(seconds) for k in types]
+
+    def _links(self, key: Key) -> list[int]:
+        links = self.tables.link_group == _chosen(self._groups, key.group)
+        if key.call_type is not None:
+            links &= self.tables.link_type == self._types[key.call_type]
+        return np.flatnonzero(links).tolist()
+
+
+def _chosen(numbers: dict[str, int], name: str | None) -> list[int]:
+    return list(numbers.values()) if name is None else [numbers[name]]

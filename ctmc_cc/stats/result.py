@@ -1,0 +1,142 @@
+"""What a simulation returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.model.center import Center
+from ctmc_cc.stats.measures import Key
+from ctmc_cc.version import __version__
+
+if TYPE_CHECKING:
+    import pandas
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and the half-width of its 95% interval. None where nothing can be said."""
+
+    value: float | None
+    half_width: float | None
+
+    def __str__(self) -> str:
+        if self.value is None:
+            return "-"
+        return f"{self.value:.6g}" + (
+            "" if self.half_width is None else f" ± {self.half_width:.2g}"
+        )
+
+
+def or_none(number: float) -> float | None:
+    """NaN as None, which is how results and JSON say that there is no value."""
+    return None if math.isnan(number) else float(number)
+
+
+def as_frame(rows: list[dict[str, Any]]) -> "pandas.DataFrame":
+    """Rows as a pandas DataFrame."""
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("to_frame() needs pandas. Install it: pip install pandas") from None
+    frame = pandas.DataFrame(rows)
+    return frame.astype({name: "Int64" for name in frame if name.endswith("period")})
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The measures of one staffing. In every method, None means all, and periods count from 1."""
+
+    center: Center = field(repr=False)
+    agents: dict[str, list[int]]
+    engine: str
+    replications: int
+    seed: int
+    seconds: float
+    warnings: tuple[str, ...]
+    steps_taken: int
+    steps_skipped: int
+    _places: Mapping[Key, int] = field(repr=False)
+    _values: list[float] = field(repr=False)
+    _half_widths: list[float] = field(repr=False)
+
+    def estimate(
+        self,
+        measure: str,
+        call_type: str | None = None,
+        *,
+        group: str | None = None,
+        period: int | None = None,
+    ) -> Estimate:
+        """Any measure, by the name that it has in `rows()`."""
+        key = Key(measure, call_type, group, period)
+        if key not in self._places:
+            raise InputError(self._why_missing(key))
+        place = self._places[key]
+        return Estimate(or_none(self._values[place]), or_none(self._half_widths[place]))
+
+    def service_level(self, call_type: str | None = None, *, period: int | None = None) -> Estimate:
+        """The share of calls answered in time, by the model's definition."""
+        return self.estimate("service_level", call_type, period=period)
+
+    def abandon_rate(self, call_type: str | None = None, *, period: int | None = None) -> Estimate:
+        """The share of offered calls that hung up."""
+        return self.estimate("abandon_rate", call_type, period=period)
+
+    def average_wait(self, call_type: str | None = None, *, period: int | None = None) -> Estimate:
+        """The mean seconds that answered calls waited."""
+        return self.estimate("average_wait", call_type, period=period)
+
+    def occupancy(self, group: str | None = None, *, period: int | None = None) -> Estimate:
+        """Busy time over staffed time."""
+        return self.estimate("occupancy", group=group, period=period)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Every figure, as the rows of the JSON's `measures`."""
+        return [
+            key._asdict()
+            | {"value": or_none(self._values[n]), "half_width": or_none(self._half_widths[n])}
+            for key, n in self._places.items()
+        ]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """`rows()` as a pandas DataFrame."""
+        return as_frame(self.rows())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {
+            "format": RESULT_FORMAT,
+            "version": __version__,
+            "seed": self.seed,
+            "seconds": self.seconds,
+            "warnings": list(self.warnings),
+            "engine": self.engine,
+            "replications": self.replications,
+            "steps_taken": self.steps_taken,
+            "steps_skipped": self.steps_skipped,
+            "agents": self.agents,
+            "measures": self.rows(),
+        }
+
+    def __str__(self) -> str:
+        from ctmc_cc.stats.summary import describe
+
+        return describe(self)
+
+    def _why_missing(self, key: Key) -> str:
+        measures = dict.fromkeys(known.measure for known in self._places)
+        if key.measure not in measures:
+            return f"'{key.measure}' is not a measure. {suggest(str(key.measure), measures)}"
+        for name, kind, known in (
+            (key.call_type, "call type", self.center.calls),
+            (key.group, "group", self.center.groups),
+        ):
+            if name is not None and name not in known:
+                return f"'{name}' is not a {kind}. {suggest(str(name), known)}"
+        if key.period is not None and key.period not in range(1, self.center.periods + 1):
+            return f"there is no period {key.period!r}. Use 1 to {self.center.periods}."
+        return f"{key.measure} is not measured for that call type and group. See rows()."

@@ -1,0 +1,78 @@
+"""A result as tables that a planner can read."""
+
+from ctmc_cc.model.center import period_start, threshold
+from ctmc_cc.model.values import duration_text
+from ctmc_cc.stats.result import Result
+from ctmc_cc.text import figure, printable, table
+
+ENGINE_NAMES = {"dtmc": "the Markov chain (dtmc)", "des": "the detailed simulator (des)"}
+_OF_CALLS = {
+    "Service level": "service_level",
+    "Abandoned": "abandon_rate",
+    "Average wait": "average_wait",
+    "Delayed": "delay_probability",
+}
+
+
+def describe(result: Result) -> str:
+    """The heading and all the tables."""
+    lines = [
+        f"{printable(result.center.name) or 'Center'}: {result.replications:,} replications of "
+        f"{ENGINE_NAMES[result.engine]} in {result.seconds:.2f} s, seed {result.seed}."
+    ]
+    if result.steps_taken:
+        lines.append(f"Steps: {result.steps_taken:,} taken, {result.steps_skipped:,} skipped.")
+    return "\n\n".join(["\n".join(lines), *measure_tables(result)])
+
+
+def measure_tables(result: Result) -> list[str]:
+    """Tables by call type, by group and, where there are several, by period."""
+    by_period = [_by_period(result)] if result.center.periods > 1 else []
+    return [_by_type(result), _by_group(result), *by_period, "± is the 95% confidence interval."]
+
+
+def _cell(result: Result, measure: str, call_type: str | None = None, **where: object) -> str:
+    estimate = result.estimate(measure, call_type, **where)  # type: ignore[arg-type]
+    return figure(measure, estimate.value, estimate.half_width)
+
+
+def _offered(result: Result, call_type: str | None, period: int | None = None) -> str:
+    return f"{result.estimate('offered', call_type, period=period).value:,.0f}"
+
+
+def _and_all(names: list[str]) -> list[tuple[str, str | None]]:
+    total: list[tuple[str, str | None]] = [("All", None)] if len(names) > 1 else []
+    return [(name, name) for name in names] + total
+
+
+def _by_type(result: Result) -> str:
+    center = result.center
+    measures = _OF_CALLS | ({"Blocked": "blocked"} if result.estimate("blocked").value else {})
+    rows = [
+        [label, _offered(result, name), duration_text(threshold(center, name, in_period=False))]
+        + [_cell(result, measure, name) for measure in measures.values()]
+        for label, name in _and_all(list(center.calls))
+    ]
+    return table(["Calls", "Offered", "Within", *measures], rows)
+
+
+def _by_group(result: Result) -> str:
+    rows = []
+    for label, name in _and_all(list(result.center.groups)):
+        lists = [result.agents[name]] if name else result.agents.values()
+        counts = [sum(period) for period in zip(*lists, strict=True)]
+        agents = f"{min(counts)} to {max(counts)}" if len(set(counts)) > 1 else counts[0]
+        share = _cell(result, "answered_share", group=name) if name else ""
+        rows.append([label, agents, _cell(result, "occupancy", group=name), share])
+    return table(["Group", "Agents", "Occupancy", "Share of calls"], rows)
+
+
+def _by_period(result: Result) -> str:
+    measures = _OF_CALLS | {"Occupancy": "occupancy"}
+    del measures["Delayed"]
+    rows = [
+        [period_start(result.center, p), _offered(result, None, p + 1), sum(agents)]
+        + [_cell(result, measure, period=p + 1) for measure in measures.values()]
+        for p, agents in enumerate(zip(*result.agents.values(), strict=True))
+    ]
+    return table(["Period", "Offered", "Agents", *measures], rows)

@@ -1,0 +1,44 @@
+"""Plain-text tables and numbers."""
+
+import io
+import math
+from collections.abc import Iterable, Sequence
+
+from ctmc_cc.stats.measures import SHARES
+
+
+def printable(text: str) -> str:
+    """Text with control characters spelled out, so that a name cannot drive the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, labels: int = 1) -> str:
+    """Aligned columns: the first `labels` to the left, the numbers after them to the right."""
+    from rich.box import Box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    grid = Table(
+        box=Box("    \n    \n -  \n" + "    \n" * 5), show_edge=False, padding=(0, 1, 0, 0)
+    )
+    for number, header in enumerate(headers):
+        grid.add_column(Text(printable(header)), justify="left" if number < labels else "right")
+    for row in rows:
+        grid.add_row(*(Text(printable(str(cell))) for cell in row))
+    page = io.StringIO()
+    Console(file=page, width=100_000, color_system=None, force_jupyter=False).print(grid)
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+
+
+def figure(measure: str, value: float | None, half_width: float | None = None) -> str:
+    """A value in the measure's unit, with its half-width if given, to a useful number of digits."""
+    if value is None:
+        return "-"
+    scale, unit = (100, "%") if measure in SHARES else (1, "s" * (measure == "average_wait"))
+    fine = half_width is not None and 0 < half_width * scale < 0.1
+    digits = 2 if fine or measure == "queue_length" else 1
+    text = f"{value * scale:,.{digits}f}{unit}"
+    if half_width is None:
+        return text
+    return f"{text} ±{math.ceil(half_width * scale * 10**digits - 1e-6) / 10**digits:,.{digits}f}"
