@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The errors that users are meant to see."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place and the remedy."""
+
+
+class OptionError(InputError):
+    """An InputError in an option rather than in the model. The message begins with its name."""
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.errors import InputError, OptionError, suggest
 from ctmc_cc.model import values
 from ctmc_cc.model.center import Center
 
@@ -20,7 +20,7 @@ def checked(name: str, parse: Callable[[Any], T], value: Any) -> T:
     try:
         return parse(value)
     except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise OptionError(f"{name}: {error}") from None
 
 
 def at_least_one(name: str, value: Any) -> int:
@@ -32,7 +32,7 @@ def at_least_one(name: str, value: Any) -> int:
 def choice(name: str, value: str, choices: tuple[str, ...]) -> str:
     """One of a few words."""
     if value not in choices:
-        raise InputError(f"{name}: {value!r} is not known. {suggest(str(value), choices)}")
+        raise OptionError(f"{name}: {value!r} is not known. {suggest(str(value), choices)}")
     return value
 
 

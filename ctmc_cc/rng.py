@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ctmc_cc.compiler import inline, subroutine
+from ctmc_cc.jit.compiler import inline, streaming, subroutine
 
 Key = np.uint64
 
@@ -43,6 +43,13 @@ def bits(key: Key, n: int) -> Key:
     return _scramble_one(key + _GOLDEN * np.uint64(n + 1))  # type: ignore[arg-type, return-value]
 
 
+@streaming
+def fill_bits(draws: np.ndarray, key: Key, first: int) -> None:
+    """Draws first, first + 1, ... of a stream."""
+    for n in range(len(draws)):
+        draws[n] = bits(key, first + n)
+
+
 @inline
 def uniform(key: Key, n: int) -> float:
     """Draw n as a number strictly between 0 and 1."""
@@ -50,9 +57,52 @@ def uniform(key: Key, n: int) -> float:
 
 
 @inline
+def skip(key: Key, n: int) -> Key:
+    """The same stream from draw n on."""
+    return key + _GOLDEN * np.uint64(n)
+
+
+def _ziggurat() -> tuple[np.ndarray, np.ndarray]:
+    """Widths and heights of 256 layers of equal area that cover exp(-x), from the bottom up."""
+    widths = [_TAIL + 1.0, _TAIL]  # the bottom layer's overhang stands for the tail
+    area = widths[0] * math.exp(-_TAIL)
+    while len(widths) < 256:
+        widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
+    edges = np.array([*widths, 0.0])
+    return edges, np.exp(-edges)
+
+
+_TAIL = 7.69711747013104972  # with this start of the tail, the top layer closes exactly
+_WIDTHS, _HEIGHTS = _ziggurat()
+
+
+@inline
+def _in_layer(draw: Key) -> tuple[int, float]:
+    layer = np.int64(draw & np.uint64(255))
+    return layer, np.int64(draw >> np.uint64(11)) * 2.0**-53 * _WIDTHS[layer]
+
+
+@inline
 def exponential(key: Key, n: int) -> float:
-    """Draw n as an exponential of mean 1."""
-    return -math.log(uniform(key, n))
+    """Draw n as an exponential of mean 1, by the ziggurat (Marsaglia and Tsang, 2000)."""
+    draw = bits(key, n)
+    layer, x = _in_layer(draw)
+    return x if x < _WIDTHS[layer + 1] else _exponential_at_edge(draw)
+
+
+@subroutine
+def _exponential_at_edge(draw: Key) -> float:
+    """The one draw in fifty that falls where its layer sticks out from under the curve."""
+    while True:
+        layer, x = _in_layer(draw)
+        if x < _WIDTHS[layer + 1]:
+            return x
+        u = uniform(draw, 0)
+        if layer == 0:
+            return _TAIL - math.log(u)
+        if _HEIGHTS[layer] + u * (_HEIGHTS[layer + 1] - _HEIGHTS[layer]) < math.exp(-x):
+            return x
+        draw = bits(draw, 1)
 
 
 @subroutine

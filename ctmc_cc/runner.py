@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from typing import Self, TypeVar
 
 from ctmc_cc import options
-from ctmc_cc.compiler import watch_compiling
+from ctmc_cc.jit.compiler import watch_compiling
 from ctmc_cc.model import values
 from ctmc_cc.progress import Progress
 

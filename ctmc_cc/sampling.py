@@ -33,12 +33,17 @@ class Sample:
 
     def __init__(self, readout: Readout, staffings: Ints, method: Method, stream: Stream) -> None:
         self.readout, self.staffings, self.method, self.stream = readout, staffings, method, stream
-        self.engine = self._engine()
         self.steps_taken = self.steps_skipped = 0
+        self.work, self._numbers = self._prepare()
         # No days, but it compiles the kernel here, where Ctrl-C can reach it.
         self.sums = self._run_batch((0, 0))[0]
 
-    def _engine(self) -> Engine:
+    def _prepare(self) -> tuple[float, int]:
+        """Make the engine. Returns the work of a replication, and the numbers that it holds."""
+        self._engine = self._make_engine()
+        return self._engine.work, self.readout.size * len(self.staffings)
+
+    def _make_engine(self) -> Engine:
         inputs = self.readout.tables, self.staffings, self.readout.columns
         if self.method.engine == "des":
             from ctmc_cc.des.engine import DetailedEngine
@@ -67,16 +72,16 @@ class Sample:
     def _batches(self, total: int) -> Iterator[tuple[int, int]]:
         """Cut up the replications. Threads play no part, so they cannot change even the rounding."""
         first, left = self.count, total - self.count
-        work, numbers = max(self.engine.work, 1.0), self.readout.size * len(self.staffings)
+        work = max(self.work, 1.0)
         size = min(max(left / 8, _SHORTEST_BATCH / work), _LONGEST_BATCH / work)
-        size = max(1.0, min(size, _MOST_NUMBERS / numbers))
+        size = max(1.0, min(size, _MOST_NUMBERS / self._numbers))
         batches = min(left, 2 * math.ceil(left / size / 2))
         for batch in range(batches):
             start, end = left * batch // batches, left * (batch + 1) // batches
             yield first + start, end - start
 
     def _run_batch(self, days: tuple[int, int]) -> tuple[Sums, int, int]:
-        batch = self.engine.run(draw_days(self.readout.tables.center, self.stream, *days))
+        batch = self._engine.run(draw_days(self.readout.tables.center, self.stream, *days))
         sums = Sums.of(*self.readout.read(batch.counters), paired=self.method.paired)
         return sums, batch.steps_taken, batch.steps_skipped
 

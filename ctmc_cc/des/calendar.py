@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from ctmc_cc.compiler import inline
 from ctmc_cc.des.state import Calendar
+from ctmc_cc.jit.compiler import inline
 
 NEVER = math.inf
 _NEVER_BITS = int(np.float64(NEVER).view(np.int64))
@@ -43,3 +43,15 @@ def schedule(calendar: Calendar, source: int, time: float) -> None:
 def first(calendar: Calendar) -> np.uint32:
     """The source whose event comes next."""
     return np.uint32(calendar.tree[1] & (len(calendar.times) - 1))
+
+
+@inline
+def is_sooner(calendar: Calendar, other: Calendar) -> bool:
+    """Whether this calendar's next event comes before the other's."""
+    return calendar.tree[1] < other.tree[1]
+
+
+def for_sources(count: int) -> Calendar:
+    """A calendar with room for this many sources."""
+    leaves = 1 << max(count - 1, 0).bit_length()
+    return Calendar(np.zeros(leaves), np.zeros(2 * leaves, np.int64))

@@ -2,38 +2,51 @@
 
 import numpy as np
 
-from ctmc_cc.compiler import inline
 from ctmc_cc.des.state import Floor, Record, Script
+from ctmc_cc.jit.compiler import inline, subroutine
 
 
 @inline
-def count(floor: Floor, script: Script, span: int, column: int, amount: float) -> None:
-    """Add to a counter of the period that a span belongs to."""
-    period = script.spans[span].period
-    floor.counters[floor.now.day, floor.now.staffing, period, np.uint32(column)] += amount
+def row_of(floor: Floor, script: Script, span: int) -> int:
+    """Where the counters of a span begin."""
+    return floor.now.first_row + script.spans[span].period * floor.columns.size
 
 
 @inline
-def _spread(
-    floor: Floor, script: Script, column: int, span: int, during: tuple[float, float]
-) -> None:
+def count(floor: Floor, row: int, column: int, amount: float) -> None:
+    """Add to one counter."""
+    floor.counters[np.uint32(row + column)] += amount
+
+
+@subroutine
+def _spread(floor: Floor, script: Script, column: int, span: int, start: float, end: float) -> None:
     """Share a stretch of time that begins in `span` among the spans that it crosses."""
-    start, end = during
-    while end > script.spans[span].end:
-        count(floor, script, span, column, script.spans[span].end - start)
-        start = script.spans[span].end
-        span = np.uint32(span + 1)
-    if span < len(script.spans) - 1:
-        count(floor, script, span, column, end - start)
+    while span < len(script.spans) - 1 and start < end:
+        edge = min(script.spans[span].end, end)
+        count(floor, row_of(floor, script, span), column, edge - start)
+        start, span = edge, span + 1
 
 
 @inline
 def count_answer(floor: Floor, script: Script, number: int, call: Record, end: float) -> None:
     """A call is answered now over link `number`, and will be over at `end`."""
-    columns, now, link = floor.columns, floor.now, floor.links[number]
+    columns, now = floor.columns, floor.now
     if columns.full:
-        count(floor, script, call.span, columns.served + number, 1.0)
-        _spread(floor, script, columns.busy + link.group, now.span, (now.time, end))
+        count(floor, call.row, columns.served + number, 1.0)
+        busy = columns.busy + floor.links[number].group
+        if end <= now.span_end:
+            count(floor, now.row, busy, end - now.time)
+        else:
+            _spread(floor, script, busy, np.int64(now.span), now.time, end)
+
+
+@inline
+def _count_queued(floor: Floor, script: Script, k: int, call: Record, end: float) -> None:
+    queued = floor.columns.queued + k
+    if end <= script.spans[call.span].end:
+        count(floor, call.row, queued, end - call.arrived)
+    else:
+        _spread(floor, script, queued, np.int64(call.span), call.arrived, end)
 
 
 @inline
@@ -42,19 +55,19 @@ def count_wait(floor: Floor, script: Script, k: int, call: Record) -> None:
     columns, wait = floor.columns, floor.now.time - call.arrived
     for j in range(columns.thresholds):
         late = wait > script.thresholds[k, j]
-        count(floor, script, call.span, columns.late + k * columns.thresholds + j, late)
+        count(floor, call.row, columns.late + k * columns.thresholds + j, late)
     if columns.full:
-        count(floor, script, call.span, columns.wait + k, wait)
-        _spread(floor, script, columns.queued + k, call.span, (call.arrived, floor.now.time))
+        count(floor, call.row, columns.wait + k, wait)
+        _count_queued(floor, script, k, call, floor.now.time)
 
 
 @inline
 def count_abandonment(floor: Floor, script: Script, k: int, call: Record) -> None:
     """A call hung up at its deadline."""
     columns, wait = floor.columns, call.deadline - call.arrived
-    count(floor, script, call.span, columns.abandoned + k, 1.0)
+    count(floor, call.row, columns.abandoned + k, 1.0)
     for j in range(columns.thresholds):
         early = wait <= script.thresholds[k, j]
-        count(floor, script, call.span, columns.early + k * columns.thresholds + j, early)
+        count(floor, call.row, columns.early + k * columns.thresholds + j, early)
     if columns.full:
-        _spread(floor, script, columns.queued + k, call.span, (call.arrived, call.deadline))
+        _count_queued(floor, script, k, call, call.deadline)

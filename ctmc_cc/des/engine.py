@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ctmc_cc.compiler import entry, zeros
-from ctmc_cc.des import state, times
+from ctmc_cc.des import calendar, state, times
 from ctmc_cc.des.kernel import run_days
-from ctmc_cc.des.state import Calendar, Floor, Script
+from ctmc_cc.des.state import Floor, Script
+from ctmc_cc.jit.compiler import entry, zeros
 from ctmc_cc.model.center import ROUTINGS
-from ctmc_cc.model.tables import Ints, Tables, runs
+from ctmc_cc.model.tables import Floats, Ints, Tables, runs
 from ctmc_cc.stats.counters import Batch, Columns, Days
 
 _NANOSECONDS_PER_CALL = 60.0
@@ -20,6 +20,7 @@ class DetailedEngine:
         self._tables, self._columns = tables, columns
         self._script = _script(tables, staffings)
         self._seats = staffings.max(axis=(0, 1))
+        self._shape = len(staffings), tables.center.periods + 1, columns.size
         self._room = 256
         calls = tables.volume.sum() + tables.volume[0].sum() * (
             tables.center.warm_up / tables.center.period
@@ -30,29 +31,30 @@ class DetailedEngine:
         """Simulate every staffing on each of these days."""
         room = self._room
         while True:
-            floor = self._floor(len(days.keys), room)
+            counters = np.zeros((len(days.keys), *self._shape))
+            floor = self._floor(counters, room)
             entry(run_days)(floor, self._script, days)
             if not floor.now["overflow"]:
-                return Batch(floor.counters.transpose(0, 2, 3, 1))
+                return Batch(counters.transpose(0, 2, 3, 1))
             self._room = room = 4 * room
 
-    def _floor(self, days: int, room: int) -> Floor:
+    def _floor(self, counters: Floats, room: int) -> Floor:
         tables, center = self._tables, self._tables.center
         types, groups, links = len(center.calls), len(center.groups), len(tables.link_type)
-        sources = 1 << int(types + self._seats.sum()).bit_length()
-        staffings = len(self._script.agents)
+        seats = int(self._seats.sum())
         floor = Floor(
             now=zeros(1, state.NOW)[0],
-            calendar=Calendar(np.zeros(sources), np.zeros(2 * sources, np.int64)),
+            arrivals=calendar.for_sources(types),
+            endings=calendar.for_sources(seats),
             queues=zeros(types, state.QUEUE),
             rings=zeros((types, room), state.CALL),
             caller=zeros(1, state.CALL)[0],
             routes=zeros(links, state.ROUTE),
             groups=zeros(groups, state.GROUP),
             links=zeros(links, state.LINK),
-            free_seats=np.zeros(sources, np.uint32),
-            seat_group=np.zeros(sources, np.uint32),
-            counters=np.zeros((days, staffings, center.periods + 1, self._columns.size)),
+            free_seats=np.zeros(seats, np.uint32),
+            seat_group=np.repeat(np.arange(groups, dtype=np.uint32), self._seats),
+            counters=counters.reshape(-1),
             columns=self._columns,
         )
         floor.now["capacity"], floor.now["ring_mask"] = tables.capacity, room - 1
@@ -62,8 +64,7 @@ class DetailedEngine:
         floor.links["queue"], floor.links["group"] = tables.link_type, tables.link_group
         floor.queues["first_route"], floor.queues["end_route"] = runs(tables.link_type)
         floor.groups["first_link"], floor.groups["end_link"] = runs(tables.link_group)
-        floor.groups["first_seat"] = types + self._seats.cumsum() - self._seats
-        floor.seat_group[types:][: self._seats.sum()] = np.repeat(range(groups), self._seats)
+        floor.groups["first_seat"] = self._seats.cumsum() - self._seats
         return floor
 
 

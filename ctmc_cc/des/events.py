@@ -3,21 +3,21 @@
 import numpy as np
 
 from ctmc_cc import rng
-from ctmc_cc.compiler import inline
 from ctmc_cc.des import calendar, queues, times
 from ctmc_cc.des.counting import count, count_abandonment, count_answer, count_wait
 from ctmc_cc.des.state import Floor, Record, Script
+from ctmc_cc.jit.compiler import inline
 
 
 @inline
 def arrive(floor: Floor, script: Script, k: int) -> None:
     """A call of type k tries its groups in order."""
     queue, now, call = floor.queues[k], floor.now, floor.caller
-    queue.count += 1
-    call.arrived, call.span, call.key = now.time, now.span, rng.bits(queue.key, queue.count)
+    queue.key = rng.skip(queue.key, times.DRAWS_PER_CALL)
+    call.arrived, call.span, call.row, call.key = now.time, now.span, now.row, queue.key
     gap = queue.mean_gap * rng.exponential(call.key, times.NEXT_GAP)
-    calendar.schedule(floor.calendar, k, now.time + gap)
-    count(floor, script, now.span, floor.columns.offered + k, 1.0)
+    calendar.schedule(floor.arrivals, k, now.time + gap)
+    count(floor, now.row, floor.columns.offered + k, 1.0)
     for number in range(queue.first_route, queue.end_route):
         route = floor.routes[number]
         group = floor.groups[route.group]
@@ -30,9 +30,9 @@ def arrive(floor: Floor, script: Script, k: int) -> None:
 @inline
 def _find_no_agent(floor: Floor, script: Script, k: int, call: Record) -> None:
     if floor.columns.full:
-        count(floor, script, call.span, floor.columns.delayed + k, 1.0)
+        count(floor, call.row, floor.columns.delayed + k, 1.0)
     if queues.is_full(floor, script):
-        count(floor, script, call.span, floor.columns.blocked + k, 1.0)
+        count(floor, call.row, floor.columns.blocked + k, 1.0)
     elif rng.uniform(call.key, times.BALK) < script.demand[call.span, k].balk:
         call.deadline = call.arrived
         count_abandonment(floor, script, k, call)
@@ -52,7 +52,7 @@ def take_seat(floor: Floor, group: Record) -> int:
 @inline
 def _answer(floor: Floor, script: Script, number: int, call: Record, seat: int) -> None:
     end = floor.now.time + times.draw(script.handle[call.span, number], call.key, times.WORK)
-    calendar.schedule(floor.calendar, seat, end)
+    calendar.schedule(floor.endings, seat, end)
     count_answer(floor, script, number, call, end)
 
 
@@ -76,7 +76,7 @@ def finish(floor: Floor, script: Script, seat: int) -> None:
             answer_waiting(floor, script, np.uint32(number), seat)
             return
     elif floor.columns.full:
-        count(floor, script, now.span, floor.columns.staffed + i, now.time - now.span_start)
+        count(floor, now.row, floor.columns.staffed + i, now.time - now.span_start)
     group.busy -= 1
     floor.free_seats[np.uint32(group.first_seat + group.busy)] = seat
-    calendar.schedule(floor.calendar, seat, calendar.NEVER)
+    calendar.schedule(floor.endings, seat, calendar.NEVER)

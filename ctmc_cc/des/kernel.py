@@ -3,10 +3,11 @@
 import numpy as np
 
 from ctmc_cc import rng
-from ctmc_cc.compiler import inline, subroutine
 from ctmc_cc.des import calendar, events, queues, times
-from ctmc_cc.des.counting import count
-from ctmc_cc.des.state import Floor, Script
+from ctmc_cc.des.counting import count, row_of
+from ctmc_cc.des.state import Floor, Record, Script
+from ctmc_cc.jit.compiler import inline, subroutine
+from ctmc_cc.jit.reference import by_reference
 from ctmc_cc.stats.counters import Days
 
 _DETAILED = -2  # a substream that the chain never uses, so the engines are independent
@@ -14,10 +15,11 @@ _DETAILED = -2  # a substream that the chain never uses, so the engines are inde
 
 def run_days(floor: Floor, script: Script, days: Days) -> None:
     """Simulate each staffing on each day. Stops early with `now.overflow` set."""
+    floor, script = by_reference(floor), by_reference(script)
     now = floor.now
     for day in range(len(days.keys)):
         for staffing in range(len(script.agents)):
-            now.day, now.staffing, now.busyness = day, staffing, days.busyness[day]
+            now.staffing, now.busyness = staffing, days.busyness[day]
             _empty(floor, rng.bits(days.keys[day], _DETAILED))
             for span in range(len(script.spans)):
                 now.span = span
@@ -26,17 +28,19 @@ def run_days(floor: Floor, script: Script, days: Days) -> None:
                 if now.overflow:
                     return
                 _close_span(floor, script)
+            now.first_row = now.row + floor.columns.size  # the time after closing has the last row
 
 
 @inline
 def _empty(floor: Floor, key: rng.Key) -> None:
     floor.now.time = floor.now.held = 0
-    calendar.clear(floor.calendar)
+    calendar.clear(floor.arrivals)
+    calendar.clear(floor.endings)
     for k in range(len(floor.queues)):
         queue = floor.queues[k]
         queue.key = rng.bits(key, k)
-        queue.count = queue.head = queue.tail = 0
-        queue.owed = rng.exponential(rng.bits(queue.key, queue.count), times.NEXT_GAP)
+        queue.head = queue.tail = 0
+        queue.owed = rng.exponential(queue.key, times.NEXT_GAP)
     for group in floor.groups:
         group.busy = 0
     for seat in range(len(floor.free_seats)):
@@ -47,11 +51,12 @@ def _empty(floor: Floor, key: rng.Key) -> None:
 def _open_span(floor: Floor, script: Script) -> None:
     now = floor.now
     now.span_start, now.span_end = now.time, script.spans[now.span].end
+    now.row = row_of(floor, script, now.span)
     for k in range(len(floor.queues)):
         queue = floor.queues[k]
         queue.mean_gap = script.demand[now.span, k].mean_gap / now.busyness
         gap = queue.owed * queue.mean_gap if queue.mean_gap < calendar.NEVER else calendar.NEVER
-        calendar.schedule(floor.calendar, np.uint32(k), now.time + gap)
+        calendar.schedule(floor.arrivals, np.uint32(k), now.time + gap)
     for i in range(len(floor.groups)):
         group = floor.groups[i]
         group.agents = script.agents[now.staffing, now.span, i]
@@ -64,18 +69,27 @@ def _open_span(floor: Floor, script: Script) -> None:
 
 @subroutine
 def _run_span(floor: Floor, script: Script) -> None:
-    now, types = floor.now, len(floor.queues)
-    while not now.overflow:
-        source = calendar.first(floor.calendar)
-        time = floor.calendar.times[source]
-        if time >= now.span_end:
-            return
-        # The calendar ignores a time's last bits, and so may swap two all but simultaneous events.
-        now.time = max(now.time, time)
-        if source < types:
-            events.arrive(floor, script, source)
+    while not floor.now.overflow:
+        if calendar.is_sooner(floor.arrivals, floor.endings):
+            k = calendar.first(floor.arrivals)
+            if not _advance(floor.now, floor.arrivals.times[k]):
+                return
+            events.arrive(floor, script, k)
         else:
-            events.finish(floor, script, source)
+            seat = calendar.first(floor.endings)
+            if not _advance(floor.now, floor.endings.times[seat]):
+                return
+            events.finish(floor, script, seat)
+
+
+@inline
+def _advance(now: Record, time: float) -> bool:
+    """Move on to this time, if it is within the span."""
+    if time >= now.span_end:
+        return False
+    # A calendar ignores a time's last bits, and so may swap two all but simultaneous events.
+    now.time = max(now.time, time)
+    return True
 
 
 @subroutine
@@ -91,9 +105,9 @@ def _close_span(floor: Floor, script: Script) -> None:
         # Keeping what is left of the gap makes arrivals a time change of one Poisson process.
         queue = floor.queues[k]
         if queue.mean_gap < calendar.NEVER:
-            queue.owed = max(floor.calendar.times[k] - now.time, 0.0) / queue.mean_gap
+            queue.owed = max(floor.arrivals.times[k] - now.time, 0.0) / queue.mean_gap
     if floor.columns.full:
         for i in range(len(floor.groups)):
             present = max(floor.groups[i].agents, floor.groups[i].busy)
             seconds = present * (now.time - now.span_start)
-            count(floor, script, now.span, floor.columns.staffed + i, seconds)
+            count(floor, now.row, floor.columns.staffed + i, seconds)

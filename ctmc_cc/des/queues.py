@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from ctmc_cc.compiler import inline, subroutine
 from ctmc_cc.des.counting import count_abandonment
 from ctmc_cc.des.state import LONGEST_WAITING, PRIORITY, Floor, Record, Script
+from ctmc_cc.jit.compiler import inline, subroutine
 
 NO_LINK = -1
 

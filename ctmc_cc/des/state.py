@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ctmc_cc.compiler import record
+from ctmc_cc.jit.compiler import record
 from ctmc_cc.stats.counters import Columns
 
 Record = Any  # one element of a record array, inside a kernel
@@ -18,10 +18,9 @@ f8, i8, u4, u8 = np.float64, np.int64, np.uint32, np.uint64
 SPAN = record(end=f8, period=u4)
 TIME = record(scale=f8, shape=f8, family=u4)
 DEMAND = record(mean_gap=f8, balk=f8)  # per span and type
-CALL = record(arrived=f8, deadline=f8, key=u8, span=u4)
+CALL = record(arrived=f8, deadline=f8, key=u8, span=u4, row=u4)  # row: where it is counted
 QUEUE = record(
-    key=u8,  # the stream of this type's calls
-    count=i8,  # calls drawn from it
+    key=u8,  # this type's stream, at the draws of its latest call
     mean_gap=f8,  # seconds between arrivals in this span
     owed=f8,  # while there are no arrivals: mean gaps still to pass before the next
     head=i8,
@@ -38,7 +37,8 @@ NOW = record(
     span=u4,
     span_start=f8,
     span_end=f8,
-    day=u4,
+    row=u4,  # where this span's counters begin
+    first_row=u4,  # and where the day's do
     staffing=u4,
     busyness=f8,
     held=i8,  # calls in the queues, some of which may have hung up unnoticed
@@ -61,7 +61,7 @@ class Script(NamedTuple):
 
 
 class Calendar(NamedTuple):
-    """The next event of each source: a type's next arrival, then each seat's end of call."""
+    """The next event of each of several sources."""
 
     times: np.ndarray  # (sources,) a power of two
     tree: np.ndarray  # (2 sources,) see calendar.py
@@ -71,14 +71,15 @@ class Floor(NamedTuple):
     """The center at one moment, and what has been counted."""
 
     now: Record  # NOW
-    calendar: Calendar
+    arrivals: Calendar  # by type
+    endings: Calendar  # by seat; a busy agent has one of the group's seats
     queues: np.ndarray  # (K,) QUEUE
     rings: np.ndarray  # (K, room) CALL, oldest first
     caller: Record  # CALL: the one who is arriving
     routes: np.ndarray  # (L,) ROUTE, type by type
     groups: np.ndarray  # (I,) GROUP
     links: np.ndarray  # (L,) LINK, group by group
-    free_seats: np.ndarray  # (sources,) from first_seat + busy on, a group's seats not in use
-    seat_group: np.ndarray  # (sources,)
-    counters: np.ndarray  # (R, staffing, P + 1, column)
+    free_seats: np.ndarray  # (seats,) from first_seat + busy on, a group's seats not in use
+    seat_group: np.ndarray  # (seats,)
+    counters: np.ndarray  # (R, staffing, P + 1, column), flattened
     columns: Columns

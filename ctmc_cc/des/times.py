@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ctmc_cc import rng
-from ctmc_cc.compiler import inline, zeros
 from ctmc_cc.des.state import TIME, Record
+from ctmc_cc.jit.compiler import inline, zeros
 from ctmc_cc.model.parts import FAMILIES
 from ctmc_cc.model.tables import Durations
 
@@ -14,6 +14,7 @@ _EXPONENTIAL, _GAMMA, _LOGNORMAL = map(FAMILIES.index, ("exponential", "gamma", 
 
 # The draws of a call's own stream. They belong to the call, whoever answers it and whenever.
 NEXT_GAP, WORK, PATIENCE, BALK = range(4)
+DRAWS_PER_CALL = 16
 
 
 def pack(durations: Durations) -> np.ndarray:

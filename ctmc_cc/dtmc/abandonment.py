@@ -6,23 +6,23 @@ one above. In a piece, a geometric number of gap steps are certain self-jumps an
 the one after them, the candidate, is looked at.
 """
 
-import math
+import numpy as np
 
 from ctmc_cc import rng
-from ctmc_cc.compiler import inline, subroutine
 from ctmc_cc.dtmc import rings, waits
-from ctmc_cc.dtmc.index import ABANDONMENT
 from ctmc_cc.dtmc.state import Chain, Record
+from ctmc_cc.jit.compiler import inline, subroutine
 
 NEVER = 2**62
-_PIECES = 30
+_SHARES = 0.5 ** np.arange(30)  # of the top rate, in each piece
+_MEAN_SKIPS = np.append(0.0, -1.0 / np.log1p(-_SHARES[1:]))  # times an exponential, rounded down
 _HEADROOM = 1.5  # so that the next few calls to join do not force another piece
 
 
 @inline
-def _uniform(clock: Record) -> float:
+def _next_draw(clock: Record) -> int:
     clock.draws += 1
-    return rng.uniform(rng.bits(clock.stage_key, ABANDONMENT), clock.draws)
+    return clock.draws
 
 
 @subroutine
@@ -31,19 +31,17 @@ def choose_piece(clock: Record, gaps: int) -> None:
 
     A geometric has no memory, so dropping a candidate that was drawn earlier changes nothing.
     """
-    share = 1.0
+    piece = 0
     if clock.skipping:
         if clock.abandon_rate <= 0.0:
             clock.piece_rate, clock.candidate = 0.0, NEVER
             return
-        for _ in range(_PIECES):
-            if 0.5 * share * clock.top_rate < _HEADROOM * clock.abandon_rate:
-                break
-            share *= 0.5
-    clock.piece_rate = share * clock.top_rate
-    clock.candidate = gaps + 1
-    if share < 1.0:
-        clock.candidate += int(math.log(_uniform(clock)) / math.log1p(-share))
+        spare = clock.top_rate / (_HEADROOM * clock.abandon_rate)
+        halvings = (np.float64(spare).view(np.int64) >> 52) - 1023  # log2, from the exponent
+        piece = min(max(halvings, 0), len(_SHARES) - 1)
+    clock.piece_rate = _SHARES[piece] * clock.top_rate
+    skipped = _MEAN_SKIPS[piece] * rng.exponential(clock.abandon_key, _next_draw(clock))
+    clock.candidate = gaps + 1 + int(skipped)
 
 
 @inline
@@ -60,7 +58,7 @@ def visit_candidate(chain: Chain, events: int) -> None:
     """Take the candidate step, which follows this many arrivals and completions of the stage."""
     clock = chain.clock
     clock.taken += 1
-    point = _uniform(clock) * clock.piece_rate
+    point = rng.uniform(clock.abandon_key, _next_draw(clock)) * clock.piece_rate
     if point < clock.abandon_rate:
         _abandon_at(chain, point, clock.origin + events + clock.candidate)
     elif clock.held == 0:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ctmc_cc.compiler import zeros
-from ctmc_cc.dtmc import state
+from ctmc_cc.dtmc import single, state
 from ctmc_cc.dtmc.state import Chain, Index, Plan
+from ctmc_cc.jit.compiler import zeros
 from ctmc_cc.model.center import ROUTINGS
 from ctmc_cc.model.tables import Floats, Ints, Tables, runs
 from ctmc_cc.stats.counters import Columns
@@ -49,16 +49,17 @@ class Blueprint:
         most[1:] = np.maximum(most[1:], most[:-1])
         return np.maximum(most, 1.0)
 
-    def events(self, slots: Floats) -> float:
-        """The mean number of arrivals and completion slots drawn in a day."""
+    def work(self, slots: Floats) -> float:
+        """The mean number of events in a day; they count double where a pool must be searched."""
         first_pools = runs(self.pool_group)[0]
         fastest = np.maximum.reduceat(self.service, first_pools, axis=1)
         rates = self.demand["rate"].sum(axis=1) + (slots * fastest).sum(axis=1)
-        return float(rates[:-1] @ self.stages["length"][:-1])
+        pooled = len(self.pool_group) > slots.shape[1]
+        return float(rates[:-1] @ self.stages["length"][:-1]) * (1 + pooled)
 
     def plan(self, staffings: Ints, slots: Floats, width: int) -> Plan:
         """The plan of one pass. Lanes beyond the staffings repeat the first."""
-        agents = zeros(slots.shape, state.records(width).vector)
+        agents = zeros(slots.shape, state.records(width).staffing)
         by_stage = staffings[:, self.stage_periods].transpose(1, 2, 0)
         agents["lanes"] = by_stage[..., :1]
         agents["lanes"][..., : len(staffings)] = by_stage
@@ -71,6 +72,7 @@ class Blueprint:
             sources=zeros(len(center.calls) + len(center.groups), state.SOURCE),
             cells=np.zeros(state.MOST_CELLS, np.uint32),
             gap_cells=np.zeros(state.GAP_CELLS, np.int8),
+            draws=np.zeros(state.BLOCK, np.uint64),
             block=zeros(state.BLOCK, state.EVENT),
         )
 
@@ -84,18 +86,21 @@ class Blueprint:
             rings=zeros((len(tables.routes), room), state.CALL),
             marks=zeros(tables.thresholds.shape, records.mark),
             routes=zeros(len(tables.link_type), state.ROUTE),
+            habits=zeros(len(tables.routes) + len(tables.center.groups), state.HABIT),
             groups=zeros(len(tables.center.groups), records.group),
             links=zeros(len(tables.link_type), records.link),
             pools=zeros(len(self.pool_group), records.pool),
             thresholds=zeros(len(seconds), state.THRESHOLD),
-            lateness=np.zeros((len(seconds), 4 * room)),
+            lateness=np.zeros(len(seconds) * 4 * room, np.float32),
             scratch=zeros(1, records.vector)[0],
             counters=zeros((days, tables.center.periods + 1, columns.size), records.counter),
             columns=columns,
         )
         chain.thresholds["seconds"] = seconds
         chain.marks["threshold"] = threshold_numbers
+        chain.marks["table"] = threshold_numbers * 4 * room
         self._connect(chain)
+        single.note_habits(chain)
         return chain
 
     def _clock(self, room: int) -> state.Record:

@@ -1,19 +1,24 @@
 """The chain as an engine: it deals staffings into passes and runs the kernel on each."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ctmc_cc.compiler import entry
 from ctmc_cc.dtmc.build import Blueprint
 from ctmc_cc.dtmc.kernel import run_days
-from ctmc_cc.dtmc.state import MOST_CELLS, Chain, Plan
+from ctmc_cc.dtmc.state import MOST_CELLS, Chain, Plan, count_type
+from ctmc_cc.jit.compiler import entry
 from ctmc_cc.model.tables import UNLIMITED, Ints, Tables
 from ctmc_cc.stats.counters import Batch, Columns, Days
 
 # Lanes per pass, and rough nanoseconds per event. Each width is compiled when first used.
-_WIDTHS = {1: 12.0, 16: 20.0, 64: 30.0}
-MOST_LANES = max(_WIDTHS)
+WIDTHS = {1: 15.0, 16: 22.0, 64: 30.0}
+
+
+def widest_pass(agents: int) -> int:
+    """The most lanes that can count this many agents in a group."""
+    return max(width for width in WIDTHS if agents <= np.iinfo(count_type(width)).max)
 
 
 class Tuning(NamedTuple):
@@ -23,41 +28,62 @@ class Tuning(NamedTuple):
     cells: int = MOST_CELLS  # 1 makes the search linear
 
 
+class Workshop:
+    """Makes a center's chains, and reruns a kernel whose chain had too little room."""
+
+    def __init__(self, tables: Tables, columns: Columns, tuning: Tuning, *, alone: bool) -> None:
+        self.blueprint = Blueprint(tables)
+        self._columns, self._tuning, self._room = columns, tuning, 64
+        # Lanes block different calls, so only a lone one keeps the rings within the capacity.
+        self._ring_limit = tables.capacity if alone else UNLIMITED
+
+    def chain(self, width: int, days: int, room: int) -> Chain:
+        """An empty center."""
+        chain = self.blueprint.chain(self._columns, width, days, room)
+        chain.clock["skipping"], chain.clock["cell_limit"] = self._tuning
+        chain.clock["ring_limit"] = self._ring_limit
+        return chain
+
+    def run(self, width: int, days: int, kernel: Callable[[Chain], None]) -> Chain:
+        """Run a kernel on a new chain. Room changes no random number, so a rerun is the same."""
+        room = self._room
+        while True:
+            chain = self.chain(width, days, room)
+            kernel(chain)
+            if not chain.clock["overflow"]:
+                return chain
+            self._room = room = 4 * room
+
+
+def count_steps(chains: list[Chain]) -> tuple[int, int]:
+    """The steps that these chains took, and those that they skipped."""
+    taken = sum(int(chain.clock["taken"]) for chain in chains)
+    return taken, sum(int(chain.clock["total"]) for chain in chains) - taken
+
+
 class ChainEngine:
     """Simulates (n, P, I) staffings at one uniformization rate, so that all see the same events."""
 
     def __init__(self, tables: Tables, staffings: Ints, columns: Columns, tuning: Tuning) -> None:
-        self._blueprint = Blueprint(tables)
-        self._columns, self._tuning, self._count = columns, tuning, len(staffings)
-        self._room = 64
-        slots = self._blueprint.slots(staffings)
-        passes = [staffings[n : n + MOST_LANES] for n in range(0, len(staffings), MOST_LANES)]
-        widths = [min(width for width in _WIDTHS if width >= len(part)) for part in passes]
+        self._count = len(staffings)
+        self._workshop = Workshop(tables, columns, tuning, alone=self._count == 1)
+        blueprint = self._workshop.blueprint
+        slots, most = blueprint.slots(staffings), widest_pass(int(staffings.max()))
+        passes = [staffings[n : n + most] for n in range(0, self._count, most)]
+        widths = [min(width for width in WIDTHS if width >= len(part)) for part in passes]
         self._plans = [
-            self._blueprint.plan(part, slots, width)
-            for part, width in zip(passes, widths, strict=True)
+            blueprint.plan(part, slots, width) for part, width in zip(passes, widths, strict=True)
         ]
-        self.work = self._blueprint.events(slots) * sum(_WIDTHS[width] for width in widths)
+        self.work = blueprint.work(slots) * sum(WIDTHS[width] for width in widths)
 
     def run(self, days: Days) -> Batch:
         """Simulate every staffing on each of these days."""
         chains = [self._run_pass(plan, days) for plan in self._plans]
         parts = [chain.counters["lanes"] for chain in chains]
         counters = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
-        taken = sum(int(chain.clock["taken"]) for chain in chains)
-        total = sum(int(chain.clock["total"]) for chain in chains)
-        return Batch(counters[..., : self._count], taken, total - taken)
+        return Batch(counters[..., : self._count], *count_steps(chains))
 
     def _run_pass(self, plan: Plan, days: Days) -> Chain:
-        width, room = plan.agents["lanes"].shape[-1], self._room
-        while True:
-            chain = self._blueprint.chain(self._columns, width, len(days.keys), room)
-            clock = chain.clock
-            clock["skipping"], clock["cell_limit"] = self._tuning
-            # Lanes block different calls, so only a lone one keeps the rings within capacity.
-            clock["ring_limit"] = clock["capacity"] if self._count == 1 else UNLIMITED
-            entry(run_days, width)(chain, plan, self._blueprint.index(), days)
-            if not clock["overflow"]:
-                return chain
-            # Room changes no random number, so the rerun is the same day with nothing dropped.
-            self._room = room = 4 * room
+        width, index = plan.agents["lanes"].shape[-1], self._workshop.blueprint.index()
+        kernel = entry(run_days, width)
+        return self._workshop.run(width, len(days.keys), lambda c: kernel(c, plan, index, days))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ctmc_cc.compiler import inline, subroutine
-from ctmc_cc.dtmc import abandonment, lanes, rings, waits
+from ctmc_cc.dtmc import abandonment, lanes, pools, rings, waits
 from ctmc_cc.dtmc.lanes import Mask
 from ctmc_cc.dtmc.state import LONGEST_WAITING, PRIORITY, Chain, Record
+from ctmc_cc.jit.compiler import inline, subroutine
 
 
 @inline
@@ -23,7 +23,7 @@ def arrive(chain: Chain, k: int, event: Record) -> None:
             occupy(chain, group, placed, event.step)
             _enter_pool(chain, group, link, placed)
             if chain.columns.full:
-                lanes.add(link.served, 1.0, placed)
+                lanes.add(link.at_once, 1.0, placed)
             unplaced ^= placed
             if not unplaced:
                 return
@@ -32,9 +32,7 @@ def arrive(chain: Chain, k: int, event: Record) -> None:
 
 @inline
 def _find_no_agent(chain: Chain, k: int, event: Record, mask: Mask) -> None:
-    queue, clock = chain.queues[k], chain.clock
-    if chain.columns.full:
-        lanes.add(queue.delayed, 1.0, mask)
+    queue = chain.queues[k]
     blocked = mask & rings.full_lanes(chain)
     if blocked:
         lanes.add(queue.blocked, 1.0, blocked)
@@ -45,37 +43,19 @@ def _find_no_agent(chain: Chain, k: int, event: Record, mask: Mask) -> None:
         waits.tally_abandonment(chain, k, np.int64(0), mask)
         return
     rings.push(chain, k, event.step, mask)
-    if clock.abandon_rate > clock.piece_rate:
-        abandonment.choose_piece(clock, event.gaps)
 
 
 @inline
 def complete(chain: Chain, group: Record, event: Record) -> None:
     """One of the group's slots ends its call, in the lanes where it has one."""
-    done = _finish(chain, group, event.where * group.slots)
-    if done & group.over:
+    slot = event.where
+    done = pools.finish(chain, group, slot) if group.pooled else lanes.exceed(group.busy, slot)
+    if group.over:
         done = _send_home(chain, group, done, event.step)
     if done:
         idle = take_waiting(chain, group, done, event.step)
-        if idle:
-            _change_busy(chain, group, np.float32(-1.0), idle, event.step)
-            group.free |= idle
-
-
-@inline
-def _finish(chain: Chain, group: Record, slot: float) -> Mask:
-    """The lanes in which a call ends at this slot. In the others the step is a self-jump."""
-    if not group.pooled:
-        return lanes.exceed(group.busy, slot)
-    covered, done = chain.scratch.lanes, np.uint64(0)
-    lanes.fill(covered, 0.0)
-    for number in range(group.first_pool, group.end_pool):
-        pool = chain.pools[number]
-        lanes.add_scaled(covered, pool.serving, pool.speed)
-        reached = lanes.exceed(covered, slot)
-        lanes.add(pool.serving, -1.0, reached ^ done)
-        done = reached
-    return done
+        _change_busy(chain, group, np.float32(-1.0), idle, event.step)
+        group.free |= idle
 
 
 @inline
@@ -173,19 +153,19 @@ def _answer_oldest(chain: Chain, group: Record, number: int, mask: Mask, step: i
     queue = chain.queues[link.queue]
     _enter_pool(chain, group, link, mask)
     rings.shorten(queue, mask)
+    if chain.columns.full:
+        lanes.add(link.from_queue, 1.0, mask)
     place = queue.head
     while mask:
         call = rings.call_at(chain, link.queue, place)
         answered = call.lanes & mask
-        if answered:
-            if call.step > chain.clock.origin:
-                waits.tally_answer(chain, link, step - call.step, answered)
-            else:
-                waits.tally_carried_answer(chain, number, call, step, answered)
-            call.lanes ^= answered
-            mask ^= answered
-        if place == queue.head and not call.lanes:
-            rings.pop(chain, queue)
+        if call.step > chain.clock.origin:
+            waits.tally_answer(chain, link, step - call.step, answered)
+        elif answered:
+            waits.tally_carried_answer(chain, number, call, step, answered)
+        call.lanes ^= answered
+        mask ^= answered
+        rings.pop(chain, queue, np.int64((place == queue.head) & (call.lanes == 0)))
         place += 1
 
 

@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from ctmc_cc import rng
-from ctmc_cc.compiler import inline, subroutine
 from ctmc_cc.dtmc.state import BLOCK, GAP_CELLS, Index, Record
+from ctmc_cc.jit.compiler import subroutine
 
 EVENT_BITS = 40
 GAP_BITS = 24
@@ -23,15 +23,16 @@ STEP_COUNT, EVENTS, ABANDONMENT, ARRIVAL_TIMES, LEAVING_TIMES = range(5)
 
 @subroutine
 def build_sources(sources: np.ndarray, total: float) -> None:
-    """Lay the sources end to end. Each comes in with its rate in `scale`, and `total` their sum."""
+    """Lay the sources end to end. `total` is the sum of their rates."""
     running, start = 0.0, 0
     for source in sources:
         # Summed in the order that gave `total`, so the last possible source ends exactly at the
         # top and no draw can fall on an impossible one.
-        running += source.scale
+        running += source.rate
         source.start = start
         source.end = start = int(running / total * 2.0**EVENT_BITS)
-        source.scale = 1.0 / max(source.end - source.start, 1)
+        # A hair short, so that rounding to float32 cannot carry `where` up to its limit.
+        source.scale = source.slots * (1.0 - 2.0**-22) / max(source.end - source.start, 1)
 
 
 @subroutine
@@ -59,39 +60,33 @@ def build_gaps(cells: np.ndarray, clock: Record, gap_share: float) -> None:
         cells[cell] = gap if edge <= cell else -1
 
 
-@inline
-def _gap(index: Index, clock: Record, draw: int) -> int:
-    gap = index.gap_cells[draw * GAP_CELLS >> GAP_BITS]
-    if gap < 0:
-        return int(math.log((draw + 0.5) * 2.0**-GAP_BITS) * clock.gap_scale)
-    return gap
-
-
-@inline
-def _locate(index: Index, event: Record, draw: int, shift: int) -> None:
-    source = np.uint32(index.cells[np.uint32(draw >> shift)])
-    while draw >= index.sources[source].end:
-        source = np.uint32(source + 1)
-    event.source = source
-    event.where = (draw - index.sources[source].start) * index.sources[source].scale
+@subroutine
+def _rare_gap(clock: Record, draw: int) -> int:
+    return int(math.log((draw + 0.5) * 2.0**-GAP_BITS) * clock.gap_scale)
 
 
 @subroutine
 def draw_block(index: Index, clock: Record) -> int:
     """Draw the stage's next events. Fewer than BLOCK means that its steps have run out."""
-    key, shift = rng.bits(clock.stage_key, EVENTS), clock.cell_shift
-    origin, steps, events, gaps = clock.origin, clock.steps, clock.events, clock.gaps
+    sources, cells, gap_cells, draws = index.sources, index.cells, index.gap_cells, index.draws
+    rng.fill_bits(draws, rng.bits(clock.stage_key, EVENTS), clock.events)
+    block, shift = index.block, clock.cell_shift
+    step, last = clock.origin + clock.events + clock.gaps, clock.origin + clock.steps
     count = 0
     while count < BLOCK:
-        draw = rng.bits(key, events)
-        gaps += _gap(index, clock, np.int64(draw & np.uint64(2**GAP_BITS - 1)))
-        if events + gaps >= steps:
-            gaps = steps - events
+        low = np.int64(draws[count] & np.uint64(2**GAP_BITS - 1))
+        high = np.int64(draws[count] >> np.uint64(GAP_BITS))
+        gap = np.int64(gap_cells[low * GAP_CELLS >> GAP_BITS])
+        step += 1 + (gap if gap >= 0 else _rare_gap(clock, low))
+        if step > last:
             break
-        events += 1
-        event = index.block[count]
-        event.step, event.gaps = origin + events + gaps, gaps
-        _locate(index, event, np.int64(draw >> np.uint64(GAP_BITS)), shift)
+        source = cells[np.uint32(high >> shift)]
+        while high >= sources[source].end:
+            source = np.uint32(source + 1)
+        event = block[count]
+        event.step, event.source = step, source
+        event.where = np.float32(high - sources[source].start) * sources[source].scale
         count += 1
-    clock.events, clock.gaps = events, gaps
+    clock.events += count
+    clock.gaps = min(step, last) - clock.origin - clock.events
     return count

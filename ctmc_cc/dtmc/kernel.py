@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ctmc_cc.compiler import inline, subroutine
-from ctmc_cc.dtmc import abandonment, events, stages, tallies
+from ctmc_cc.dtmc import abandonment, events, lanes, single, stages, tallies
 from ctmc_cc.dtmc.index import draw_block
 from ctmc_cc.dtmc.state import BLOCK, Chain, Index, Plan
+from ctmc_cc.jit.compiler import subroutine
+from ctmc_cc.jit.reference import by_reference
 from ctmc_cc.stats.counters import Days
 
 # Often enough that a float32 tally keeps its small terms; seldom enough to cost nothing.
@@ -14,6 +15,7 @@ _EVENTS_PER_SEGMENT = 32 * BLOCK
 
 def run_days(chain: Chain, plan: Plan, index: Index, days: Days) -> None:
     """Simulate each day into `chain.counters`. Stops early with `clock.overflow` set."""
+    chain, plan, index = by_reference(chain), by_reference(plan), by_reference(index)
     clock = chain.clock
     for day in range(len(days.keys)):
         stages.begin_day(chain, days.keys[day], days.busyness[day])
@@ -46,14 +48,27 @@ def run_stage(chain: Chain, plan: Plan, index: Index) -> None:
     stages.close_stage(chain)
 
 
-@inline
+@subroutine
 def _run_block(chain: Chain, block: np.ndarray, count: int) -> None:
     clock, types = chain.clock, np.uint32(len(chain.queues))
-    for n in range(count):
-        event = block[n]
-        while clock.candidate <= event.gaps:
-            abandonment.visit_candidate(chain, clock.events - count + n)
+    alone = lanes.every(chain.scratch.lanes) == 1  # known when compiling
+    earlier = clock.events - count
+    gapless = clock.origin + earlier + 1  # the first event's step, had there been no gap steps
+    n = -1
+    while (n := n + 1) < count:
+        if alone and single.is_one_queue(chain):
+            n = single.run_one_queue(chain, block, n, count)
+            if n == count:
+                return
+        event = block[np.uint32(n)]
+        gaps = event.step - gapless - n
+        while clock.candidate <= gaps:
+            abandonment.visit_candidate(chain, earlier + n)
+        if alone and single.take_habitual(chain, event):
+            continue
         if event.source < types:
             events.arrive(chain, event.source, event)
+            if clock.abandon_rate > clock.piece_rate:
+                abandonment.choose_piece(clock, gaps)
         else:
             events.complete(chain, chain.groups[np.uint32(event.source - types)], event)

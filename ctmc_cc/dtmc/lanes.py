@@ -2,6 +2,7 @@
 
 A vector is a fixed-size array field of a record, so its width is known when compiling. A set of
 lanes is a 64-bit mask. LLVM lowers each operation to the vector instructions that the CPU has.
+Every other operand is a vector or a number, and is converted to the first one's number type.
 """
 
 from typing import Any
@@ -15,38 +16,51 @@ _MASK = ir.IntType(64)
 
 
 class _Operands:
-    """Loads an intrinsic's arguments as vectors of the first one's width and number type."""
+    """Builds the instructions of one operation."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, args: Any) -> None:
         self.context, self.builder, self.types, self.args = context, builder, signature.args, args
         (self.width,) = self.types[0].shape
         self.number = self.types[0].dtype
+        self.whole = isinstance(self.number, types.Integer)
         self.vector = ir.VectorType(context.get_value_type(self.number), self.width)
 
-    def _address(self, index: int) -> Any:
+    def _address(self, index: int) -> tuple[Any, Any]:
         kind = self.types[index]
         array = self.context.make_array(kind)(self.context, self.builder, self.args[index])
         vector = ir.VectorType(self.context.get_value_type(kind.dtype), self.width)
         return self.builder.bitcast(array.data, vector.as_pointer()), vector
 
     def load(self, index: int) -> Any:
-        """A vector as it is (float32 widened if need be), or a number in every lane."""
-        if isinstance(self.types[index], types.Array):
-            address, vector = self._address(index)
-            value = self.builder.load(address, align=4, typ=vector)
-            return value if vector == self.vector else self.builder.fpext(value, self.vector)
-        number = self.context.cast(self.builder, self.args[index], self.types[index], self.number)
-        first = self.builder.insert_element(self.vector(None), number, ir.IntType(32)(0))
-        lane_zero = ir.VectorType(ir.IntType(32), self.width)(None)
-        return self.builder.shuffle_vector(first, first, lane_zero)
+        kind, build = self.types[index], self.builder
+        if not isinstance(kind, types.Array):
+            number = self.context.cast(build, self.args[index], kind, self.number)
+            first = build.insert_element(self.vector(None), number, ir.IntType(32)(0))
+            return build.shuffle_vector(
+                first, first, ir.VectorType(ir.IntType(32), self.width)(None)
+            )
+        address, vector = self._address(index)
+        value = build.load(address, align=2, typ=vector)
+        if vector == self.vector:
+            return value
+        widen = build.sitofp if isinstance(kind.dtype, types.Integer) else build.fpext
+        return widen(value, self.vector)
 
-    def store(self, value: Any) -> None:
-        self.builder.store(value, self._address(0)[0], align=4)
-
-    def store_where(self, mask_index: int, value: Any) -> None:
+    def masked(self, index: int, mask_index: int) -> Any:
+        """An operand with zero outside the mask. Adding that is faster than a masked store."""
         bits = self.builder.trunc(self.args[mask_index], ir.IntType(self.width))
         chosen = self.builder.bitcast(bits, ir.VectorType(ir.IntType(1), self.width))
-        self.store(self.builder.select(chosen, value, self.load(0)))
+        return self.builder.select(chosen, self.load(index), self.vector(None))
+
+    def above(self, left: Any, right: Any) -> Any:
+        compare = self.builder.icmp_signed if self.whole else self.builder.fcmp_ordered
+        return compare(">", left, right)
+
+    def store(self, value: Any) -> None:
+        self.builder.store(value, self._address(0)[0], align=2)
+
+    def increase(self, value: Any) -> None:
+        self.store((self.builder.add if self.whole else self.builder.fadd)(self.load(0), value))
 
 
 @intrinsic
@@ -57,11 +71,11 @@ def every(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def exceed(_: Any, vector: Any, bound: Any) -> Any:
-    """The lanes in which `vector` is above `bound`, a number or a vector."""
+    """The lanes in which `vector` is above `bound`."""
 
     def generate(*call: Any) -> Any:
         on = _Operands(*call)
-        above = on.builder.fcmp_ordered(">", on.load(0), on.load(1))
+        above = on.above(on.load(0), on.load(1))
         return on.builder.zext(on.builder.bitcast(above, ir.IntType(on.width)), _MASK)
 
     return types.uint64(vector, bound), generate
@@ -69,29 +83,42 @@ def exceed(_: Any, vector: Any, bound: Any) -> Any:
 
 @intrinsic
 def add(_: Any, vector: Any, amount: Any, mask: Any) -> Any:
-    """Add `amount`, a number or a vector, in the lanes of `mask`."""
+    """Add `amount` in the lanes of `mask`."""
 
     def generate(*call: Any) -> None:
         on = _Operands(*call)
-        on.store_where(2, on.builder.fadd(on.load(0), on.load(1)))
+        on.increase(on.masked(1, 2))
 
     return types.void(vector, amount, types.uint64), generate
 
 
 @intrinsic
 def add_scaled(_: Any, vector: Any, other: Any, scale: Any) -> Any:
-    """Add `other` times `scale` in every lane."""
+    """Add `other` times `scale` to every lane of a vector of floats."""
 
     def generate(*call: Any) -> None:
         on = _Operands(*call)
-        on.store(on.builder.fadd(on.load(0), on.builder.fmul(on.load(1), on.load(2))))
+        on.increase(on.builder.fmul(on.load(1), on.load(2)))
 
     return types.void(vector, other, scale), generate
 
 
 @intrinsic
+def add_surplus(_: Any, vector: Any, high: Any, low: Any, scale: Any) -> Any:
+    """Add `high - low` times `scale` to a vector of floats, where `high` is the greater."""
+
+    def generate(*call: Any) -> None:
+        on = _Operands(*call)
+        high, low, build = on.load(1), on.load(2), on.builder
+        surplus = build.fsub(build.select(on.above(high, low), high, low), low)
+        on.increase(build.fmul(surplus, on.load(3)))
+
+    return types.void(vector, high, low, scale), generate
+
+
+@intrinsic
 def fill(_: Any, vector: Any, value: Any) -> Any:
-    """Set every lane to `value`, a number or a vector."""
+    """Set every lane to `value`."""
 
     def generate(*call: Any) -> None:
         on = _Operands(*call)

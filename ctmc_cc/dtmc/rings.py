@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ctmc_cc.compiler import inline
 from ctmc_cc.dtmc import lanes
 from ctmc_cc.dtmc.lanes import Mask
 from ctmc_cc.dtmc.state import Chain, Record
+from ctmc_cc.jit.compiler import inline
 
 
 @inline
@@ -38,11 +38,11 @@ def shorten(queue: Record, mask: Mask) -> None:
 
 
 @inline
-def pop(chain: Chain, queue: Record) -> None:
-    """Forget the call at the head."""
-    queue.head += 1
-    chain.clock.held -= 1
-    chain.clock.abandon_rate -= queue.impatience
+def pop(chain: Chain, queue: Record, count: int) -> None:
+    """Forget this many calls at the head."""
+    queue.head += count
+    chain.clock.held -= count
+    chain.clock.abandon_rate -= count * queue.impatience
 
 
 @inline
@@ -51,7 +51,7 @@ def remove(chain: Chain, k: int, place: int) -> None:
     queue = chain.queues[k]
     for hole in range(place, queue.head, -1):
         chain.rings[k, hole & chain.clock.ring_mask] = call_at(chain, k, hole - 1)
-    pop(chain, queue)
+    pop(chain, queue, np.int64(1))
 
 
 @inline

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ctmc_cc import rng
-from ctmc_cc.compiler import inline, subroutine
 from ctmc_cc.dtmc import abandonment, events, lanes, rings, tallies, waits
 from ctmc_cc.dtmc import index as indexing
 from ctmc_cc.dtmc.state import BLOCK, Chain, Index, Plan, Record, counter
+from ctmc_cc.jit.compiler import inline, subroutine
 
 
 @subroutine
@@ -17,6 +17,7 @@ def open_stage(chain: Chain, plan: Plan, index: Index) -> None:
     clock = chain.clock
     stage = plan.stages[clock.stage]
     clock.stage_key = rng.bits(clock.key, clock.stage)
+    clock.abandon_key = rng.bits(clock.stage_key, indexing.ABANDONMENT)
     clock.period, clock.length = stage.period, stage.length
     clock.events = clock.gaps = clock.draws = 0
     event_rate = _set_rates(chain, plan, index)
@@ -41,32 +42,31 @@ def is_closed(clock: Record) -> bool:
 
 @inline
 def _set_rates(chain: Chain, plan: Plan, index: Index) -> float:
-    """Put each source's rate in its `scale`, and return their sum."""
+    """Give each source its rate, and return their sum."""
     stage, types, total = chain.clock.stage, len(chain.queues), 0.0
     for k in range(types):
-        demand, queue = plan.demand[stage, k], chain.queues[k]
+        demand, queue, source = plan.demand[stage, k], chain.queues[k], index.sources[k]
         queue.balk, queue.impatience = demand.balk, demand.impatience
-        index.sources[k].scale = demand.rate * chain.clock.busyness
+        source.rate, source.slots = demand.rate * chain.clock.busyness, 1.0
     for i in range(len(chain.groups)):
-        group = chain.groups[i]
-        _staff(group, plan.agents[stage, i], plan.slots[stage, i])
-        index.sources[types + i].scale = group.slots * _set_speeds(
-            chain, group, plan.service[stage]
-        )
+        group, source = chain.groups[i], index.sources[types + i]
+        source.slots = _staff(group, plan.agents[stage, i], plan.slots[stage, i])
+        source.rate = source.slots * _set_speeds(chain, group, plan.service[stage])
     for source in index.sources:
-        total += source.scale
+        total += source.rate
     return total
 
 
 @inline
-def _staff(group: Record, agents: Record, slots: float) -> None:
+def _staff(group: Record, agents: Record, slots: float) -> float:
+    """Set the group's agents, and return the slots that it needs."""
     lanes.fill(group.agents, agents.lanes)
     group.free = lanes.exceed(group.agents, group.busy)
     group.over = lanes.exceed(group.busy, group.agents)
     # Agents who stay on to finish a call need slots too.
     while lanes.exceed(group.busy, slots):
         slots += 1.0
-    group.slots = slots
+    return slots
 
 
 @inline
@@ -100,9 +100,7 @@ def _count_steps(chain: Chain, rate: float) -> None:
     u = rng.uniform(clock.stage_key, indexing.STEP_COUNT)
     clock.steps = rng.poisson(u, rate * clock.length)
     clock.step_time = clock.length / (clock.steps + 1)
-    for number in range(len(chain.thresholds)):
-        if not waits.build_lateness(chain.lateness[number], chain.thresholds[number], clock):
-            clock.overflow = True
+    waits.build_tables(chain)
 
 
 @subroutine

@@ -1,7 +1,7 @@
 """The records that the chain's kernel works on. A field of `lanes` holds one value per staffing.
 
-Counts are float32, which is exact up to 2**24. Tallies are poured into the float64 counters long
-before they get there.
+Tallies are small types (float32 is exact only up to 2**24), so they are poured into the float64
+counters every few thousand events.
 """
 
 from functools import cache
@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ctmc_cc.compiler import inline, record
+from ctmc_cc.jit.compiler import inline, record
 from ctmc_cc.stats.counters import Columns
 
 Record = Any  # one element of a record array, inside a kernel
 
 BLOCK = 256  # events drawn at a time
 MOST_CELLS = 2048  # of the search index
-GAP_CELLS = 256  # of the geometric table
+GAP_CELLS = 512  # of the geometric table
 
 PRIORITY, LONGEST_WAITING, LONGEST_QUEUE = range(3)
 
@@ -32,8 +32,12 @@ STAGE = record(
 )
 DEMAND = record(rate=f8, balk=f8, impatience=f8)  # per stage and type
 ROUTE = record(group=u4, link=u4)
-SOURCE = record(start=i8, end=i8, scale=f8)  # a type's arrivals or a group's completions
-EVENT = record(step=i8, gaps=i8, where=f8, source=u4)
+# A source is a type's arrivals or a group's completions. It owns the draws from start to end, which
+# `scale` maps to an event's `where`: from 0 to 1 for an arrival, to the slots for a completion.
+SOURCE = record(start=i8, end=i8, rate=f8, scale=f4, slots=f4)
+# Per source, where a lone staffing's event usually ends up: see single.py.
+HABIT = record(group=u4, queue=u4, link=u4, arrival=np.uint8, completion=np.uint8)
+EVENT = record(step=i8, where=f4, source=u4)
 CALL = record(step=i8, lanes=u8, arrived=f8, period=u4)  # the last two once it outlasts its stage
 THRESHOLD = record(seconds=f8, first=i8, last=i8)  # first and last step count of its table
 
@@ -67,6 +71,7 @@ CLOCK = record(
     events=i8,
     gaps=i8,
     # Abandonment.
+    abandon_key=u8,
     top_rate=f8,
     piece_rate=f8,
     abandon_rate=f8,
@@ -86,22 +91,27 @@ class Records(NamedTuple):
     group: np.dtype
     pool: np.dtype
     link: np.dtype
+    staffing: np.dtype
     vector: np.dtype
     counter: np.dtype
+
+
+def count_type(width: int) -> type[np.signedinteger]:
+    """The type of agent counts. The widest pass halves its vectors, and so has a lower limit."""
+    return np.int16 if width == 64 else np.int32
 
 
 @cache
 def records(width: int) -> Records:
     """The record types for this many lanes."""
-    lanes = (f4, (width,))
+    lanes, counts = (f4, (width,)), (count_type(width), (width,))
     return Records(
         queue=record(
             length=lanes,
-            delayed=lanes,
             wait=lanes,  # steps waited by answered calls
             lost_wait=lanes,  # and by those that hung up
             abandoned=lanes,
-            blocked=lanes,
+            blocked=counts,
             waiting=u8,  # lanes whose length is not zero
             head=i8,
             tail=i8,
@@ -111,15 +121,14 @@ def records(width: int) -> Records:
             first_route=u4,
             end_route=u4,
         ),
-        mark=record(late=lanes, early=lanes, threshold=u4),
+        mark=record(late=lanes, early=lanes, first=i8, last=i8, table=u4, threshold=u4),
         group=record(
-            busy=lanes,
-            agents=lanes,
+            busy=counts,
+            agents=counts,
             busy_moment=lanes,  # sum of (change in busy) x (steps into the segment)
             over_moment=lanes,  # the same for the busy agents beyond `agents`
             free=u8,  # lanes with busy < agents
             over=u8,  # lanes with busy > agents
-            slots=f8,  # agents that the stage's uniformization allows for
             first_link=u4,
             end_link=u4,
             first_pool=u4,
@@ -127,7 +136,8 @@ def records(width: int) -> Records:
             pooled=np.bool_,  # whether its skills differ in speed
         ),
         pool=record(serving=lanes, speed=f4),  # speed relative to the group's fastest pool
-        link=record(served=lanes, queue=u4, pool=u4),
+        link=record(at_once=counts, from_queue=counts, queue=u4, pool=u4),  # calls answered
+        staffing=record(lanes=counts),
         vector=record(lanes=lanes),
         counter=record(lanes=(f8, (width,))),
     )
@@ -140,7 +150,7 @@ class Plan(NamedTuple):
     demand: np.ndarray  # (S, K) DEMAND
     service: np.ndarray  # (S, pools) calls per second of one agent
     slots: np.ndarray  # (S, I) agents that the uniformization allows for
-    agents: np.ndarray  # (S, I) vector
+    agents: np.ndarray  # (S, I) staffing
 
 
 class Index(NamedTuple):
@@ -149,6 +159,7 @@ class Index(NamedTuple):
     sources: np.ndarray  # (K + I,) SOURCE
     cells: np.ndarray  # (MOST_CELLS,) the first source that reaches into each cell
     gap_cells: np.ndarray  # (GAP_CELLS,) the number of gap steps, or -1 where a cell holds several
+    draws: np.ndarray  # (BLOCK,) random bits
     block: np.ndarray  # (BLOCK,) EVENT
 
 
@@ -160,11 +171,12 @@ class Chain(NamedTuple):
     rings: np.ndarray  # (K, room) CALL: the calls that wait in any lane, oldest first
     marks: np.ndarray  # (K, J) tallies against each threshold
     routes: np.ndarray  # (L,) ROUTE, type by type
+    habits: np.ndarray  # (K + I,) HABIT
     groups: np.ndarray  # (I,)
     links: np.ndarray  # (L,) group by group
     pools: np.ndarray  # a pool is a group's calls of one handle time
     thresholds: np.ndarray  # (distinct,) THRESHOLD
-    lateness: np.ndarray  # (distinct, room) P[wait > threshold | steps waited]
+    lateness: np.ndarray  # P[wait > threshold | steps waited], table after table
     scratch: Record  # vector
     counters: np.ndarray  # (R, P + 1, column) counter
     columns: Columns

@@ -4,9 +4,9 @@ A time average is the mean over the N + 1 states of a stage. Rather than add at 
 kernel tallies each change times its step number; the sum over steps follows by parts.
 """
 
-from ctmc_cc.compiler import inline, subroutine
 from ctmc_cc.dtmc import lanes
 from ctmc_cc.dtmc.state import Chain, Record, counter
+from ctmc_cc.jit.compiler import inline, subroutine
 
 
 @inline
@@ -25,13 +25,8 @@ def pour(chain: Chain, step: int) -> None:
             _pour_waits(chain, k)
         for i in range(len(chain.groups)):
             _pour_agents(chain, i, (step - chain.clock.segment) * chain.clock.step_time)
-        period = chain.clock.period
         for number in range(len(chain.links)):
-            _move(
-                counter(chain, period, chain.columns.served + number),
-                chain.links[number].served,
-                1.0,
-            )
+            _pour_link(chain, number)
     chain.clock.segment = step
 
 
@@ -39,6 +34,8 @@ def pour(chain: Chain, step: int) -> None:
 def _pour_calls(chain: Chain, k: int) -> None:
     columns, period, queue = chain.columns, chain.clock.period, chain.queues[k]
     lanes.add_scaled(counter(chain, period, columns.offered + k).lanes, queue.offered, 1.0)
+    if columns.full:  # less those answered at once, which the links know
+        lanes.add_scaled(counter(chain, period, columns.delayed + k).lanes, queue.offered, 1.0)
     queue.offered = 0
     _move(counter(chain, period, columns.blocked + k), queue.blocked, 1.0)
     _move(counter(chain, period, columns.abandoned + k), queue.abandoned, 1.0)
@@ -59,7 +56,6 @@ def _pour_calls(chain: Chain, k: int) -> None:
 def _pour_waits(chain: Chain, k: int) -> None:
     columns, period, queue = chain.columns, chain.clock.period, chain.queues[k]
     step_time = chain.clock.step_time
-    _move(counter(chain, period, columns.delayed + k), queue.delayed, 1.0)
     lanes.add_scaled(counter(chain, period, columns.queued + k).lanes, queue.wait, step_time)
     _move(counter(chain, period, columns.queued + k), queue.lost_wait, step_time)
     _move(counter(chain, period, columns.wait + k), queue.wait, step_time)
@@ -76,3 +72,11 @@ def _pour_agents(chain: Chain, i: int, seconds: float) -> None:
     lanes.add(present, group.busy, group.over)
     lanes.add_scaled(counter(chain, period, columns.staffed + i).lanes, present, seconds)
     _move(counter(chain, period, columns.staffed + i), group.over_moment, -chain.clock.step_time)
+
+
+@inline
+def _pour_link(chain: Chain, number: int) -> None:
+    columns, period, link = chain.columns, chain.clock.period, chain.links[number]
+    lanes.add_scaled(counter(chain, period, columns.delayed + link.queue).lanes, link.at_once, -1.0)
+    _move(counter(chain, period, columns.served + number), link.at_once, 1.0)
+    _move(counter(chain, period, columns.served + number), link.from_queue, 1.0)

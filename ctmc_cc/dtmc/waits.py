@@ -9,55 +9,64 @@ import math
 import numpy as np
 
 from ctmc_cc import rng
-from ctmc_cc.compiler import inline, subroutine
 from ctmc_cc.dtmc import lanes
 from ctmc_cc.dtmc.index import ARRIVAL_TIMES, LEAVING_TIMES
 from ctmc_cc.dtmc.lanes import Mask
 from ctmc_cc.dtmc.state import Chain, Record, counter
+from ctmc_cc.jit.compiler import inline, subroutine
 
 # The table spans this many standard deviations each way, plus a few steps for skewed cases.
 SPREAD, MARGIN = 7.0, 12
 
 
 @subroutine
-def build_lateness(table: np.ndarray, threshold: Record, clock: Record) -> bool:
-    """Table P[wait > threshold] by steps waited. False if the table has too little room."""
-    n, p = clock.steps, threshold.seconds / clock.length
-    if p > 1.0 - 1e-9:
-        threshold.first = threshold.last = table[0] = 0
-        return True
-    reach = SPREAD * math.sqrt(n * p * (1.0 - p)) + MARGIN
-    first, last = max(0, int(n * p - reach)), min(n, int(n * p + reach)) + 1
-    if last - first >= len(table):
-        return False
-    threshold.first, threshold.last = first, last
-    odds, weight, below = p / (1.0 - p), 1.0, 0.0
-    table[0] = 0.0
-    for count in range(first, last):
-        below += weight
-        table[count - first + 1] = below
-        weight *= (n - count) * odds / (count + 1)
-    for place in range(last - first + 1):
-        table[place] /= below
-    return True
+def build_tables(chain: Chain) -> None:
+    """For each threshold, table P[wait > threshold] by steps waited in this stage."""
+    room = len(chain.lateness) // len(chain.thresholds)
+    for number in range(len(chain.thresholds)):
+        table = chain.lateness[number * room : (number + 1) * room]
+        _build_table(table, chain.thresholds[number], chain.clock)
+    for mark in chain.marks.flat:
+        threshold = chain.thresholds[mark.threshold]
+        mark.first, mark.last = threshold.first, threshold.last
 
 
 @inline
-def _lateness(chain: Chain, mark: Record, steps: int) -> float:
-    threshold = chain.thresholds[mark.threshold]
-    place = max(min(steps, threshold.last) - threshold.first, 0)
-    return chain.lateness[mark.threshold, np.uint32(place)]
+def _build_table(table: np.ndarray, threshold: Record, clock: Record) -> None:
+    n, p = clock.steps, threshold.seconds / clock.length
+    threshold.first = threshold.last = table[0] = 0
+    if p > 1.0 - 1e-9:
+        return
+    reach = SPREAD * math.sqrt(n * p * (1.0 - p)) + MARGIN
+    first, last = max(0, int(n * p - reach)), min(n, int(n * p + reach)) + 1
+    if last - first >= len(table):
+        clock.overflow = True
+        return
+    threshold.first, threshold.last = first, last
+    odds, total = p / (1.0 - p), 0.0
+    for scaled in (False, True):  # the first round finds the total, and the second divides by it
+        weight, below = 1.0, 0.0
+        for count in range(first, last):
+            below += weight
+            table[count - first + 1] = below / total if scaled else 0.0
+            weight *= (n - count) * odds / (count + 1)
+        total = below
+
+
+@inline
+def lateness(chain: Chain, mark: Record, steps: int) -> np.float32:
+    """The chance that a wait of this many steps is above the mark's threshold."""
+    return chain.lateness[np.uint32(mark.table + max(min(steps, mark.last) - mark.first, 0))]
 
 
 @inline
 def tally_answer(chain: Chain, link: Record, steps: int, mask: Mask) -> None:
-    """Count a call that was answered `steps` after it arrived, within one stage."""
+    """Count the wait of a call that was answered `steps` after it arrived, within one stage."""
     for j in range(chain.columns.thresholds):
         mark = chain.marks[link.queue, j]
-        lanes.add(mark.late, _lateness(chain, mark, steps), mask)
+        lanes.add(mark.late, lateness(chain, mark, steps), mask)
     if chain.columns.full:
         lanes.add(chain.queues[link.queue].wait, steps, mask)
-        lanes.add(link.served, 1.0, mask)
 
 
 @inline
@@ -66,7 +75,7 @@ def tally_abandonment(chain: Chain, k: int, steps: int, mask: Mask) -> None:
     lanes.add(chain.queues[k].abandoned, 1.0, mask)
     for j in range(chain.columns.thresholds):
         mark = chain.marks[k, j]
-        lanes.add(mark.early, 1.0 - _lateness(chain, mark, steps), mask)
+        lanes.add(mark.early, 1.0 - lateness(chain, mark, steps), mask)
     if chain.columns.full:
         lanes.add(chain.queues[k].lost_wait, steps, mask)
 
@@ -126,6 +135,7 @@ def tally_carried_answer(chain: Chain, number: int, call: Record, step: int, mas
     if columns.full:
         lanes.add(counter(chain, call.period, columns.wait + k).lanes, wait, mask)
         lanes.add(counter(chain, call.period, columns.served + number).lanes, 1.0, mask)
+        lanes.add(chain.links[number].from_queue, -1.0, mask)  # it is not this period's call
 
 
 @subroutine

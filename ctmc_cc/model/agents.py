@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.errors import InputError, OptionError, suggest
 from ctmc_cc.model import values
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Ints, columns
@@ -38,14 +38,14 @@ def _in_group_order(center: Center, agents: Agents | None) -> list[Any]:
     if isinstance(agents, Mapping):
         for name in agents:
             if name not in center.groups:
-                raise InputError(f"agents: '{name}' is not a group. {suggest(str(name), names)}")
+                raise OptionError(f"agents: '{name}' is not a group. {suggest(str(name), names)}")
         for name in names:
             if name not in agents:
-                raise InputError(f"agents: group '{name}' is missing. Add it, with 0 if unused.")
+                raise OptionError(f"agents: group '{name}' is missing. Add it, with 0 if unused.")
         return [agents[name] for name in names]
     entries = list(agents) if values.is_list(agents) else [agents]
     if len(entries) != len(names):
-        raise InputError(
+        raise OptionError(
             f"agents: got {len(entries)} where the model has {len(names)} group(s). "
             f"Give one entry per group, in this order: {', '.join(names)}."
         )
@@ -56,9 +56,9 @@ def _counts(group: str, entry: Any, periods: int) -> int | tuple[int, ...]:
     try:
         counts = values.by_period(values.headcount)(entry)
     except ValueError as error:
-        raise InputError(f"agents of group '{group}': {error}") from None
+        raise OptionError(f"agents of group '{group}': {error}") from None
     if isinstance(counts, tuple) and len(counts) != periods:
-        raise InputError(
+        raise OptionError(
             f"agents of group '{group}': the list has {len(counts)} values, but the model has "
             f"{periods} period(s). Give one number, or one per period."
         )

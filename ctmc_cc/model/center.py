@@ -33,6 +33,7 @@ class Center(Part):
     routing: Annotated[str, one_of(*ROUTINGS)] = "priority"
     service_level: Annotated[str, one_of(*SERVICE_LEVELS)] = "exclude_short_abandons"
     busyness: Busyness | None = None
+    full_time: PositiveDuration | None = None
     target: Target | None = None
     period_target: Target | None = None
     calls: dict[str, CallType]

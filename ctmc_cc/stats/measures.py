@@ -101,6 +101,21 @@ class Readout:
         sums = sums.reshape(len(sums), *data.shape[1:])
         return sums[self._top, self._slab], sums[self._bottom, self._slab]
 
+    def terms(self) -> sparse.csr_array:
+        """`read` as a matrix from (period, column) to the numerators, then the denominators.
+
+        It leaves out constants, and so serves ratios of two counted things only.
+        """
+        forms, slabs = np.append(self._top, self._bottom), np.tile(self._slab, 2)
+        terms = self._matrix[forms][:, :-1]
+        by_period = [
+            terms.multiply(((slabs == period) | (slabs == self._slabs - 1))[:, None])
+            for period in range(self._periods)
+        ]
+        matrix = sparse.hstack(by_period).T.tocsr()
+        matrix.eliminate_zeros()
+        return matrix
+
     def _define(self, key: Key) -> tuple[Form, Form]:
         at, center = self.columns, self.tables.center
         types = _chosen(self._types, key.call_type)

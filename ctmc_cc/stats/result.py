@@ -108,19 +108,8 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return {
-            "format": RESULT_FORMAT,
-            "version": __version__,
-            "seed": self.seed,
-            "seconds": self.seconds,
-            "warnings": list(self.warnings),
-            "engine": self.engine,
-            "replications": self.replications,
-            "steps_taken": self.steps_taken,
-            "steps_skipped": self.steps_skipped,
-            "agents": self.agents,
-            "measures": self.rows(),
-        }
+        names = ("engine", "replications", "steps_taken", "steps_skipped", "agents")
+        return as_document(self, {name: getattr(self, name) for name in names})
 
     def __str__(self) -> str:
         from ctmc_cc.stats.summary import describe
@@ -140,3 +129,15 @@ class Result:
         if key.period is not None and key.period not in range(1, self.center.periods + 1):
             return f"there is no period {key.period!r}. Use 1 to {self.center.periods}."
         return f"{key.measure} is not measured for that call type and group. See rows()."
+
+
+def as_document(result: Result, more: dict[str, Any]) -> dict[str, Any]:
+    """The JSON keys that every result has, with `more` added or put in their place."""
+    common = {
+        "format": RESULT_FORMAT,
+        "version": __version__,
+        "seed": result.seed,
+        "seconds": result.seconds,
+        "warnings": list(result.warnings),
+    }
+    return common | more | {"measures": result.rows()}

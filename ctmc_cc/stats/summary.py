@@ -6,6 +6,7 @@ from ctmc_cc.stats.result import Result
 from ctmc_cc.text import figure, printable, table
 
 ENGINE_NAMES = {"dtmc": "the Markov chain (dtmc)", "des": "the detailed simulator (des)"}
+FOOTNOTE = "± is the 95% confidence interval."
 _OF_CALLS = {
     "Service level": "service_level",
     "Abandoned": "abandon_rate",
@@ -22,13 +23,9 @@ def describe(result: Result) -> str:
     ]
     if result.steps_taken:
         lines.append(f"Steps: {result.steps_taken:,} taken, {result.steps_skipped:,} skipped.")
-    return "\n\n".join(["\n".join(lines), *measure_tables(result)])
-
-
-def measure_tables(result: Result) -> list[str]:
-    """Tables by call type, by group and, where there are several, by period."""
-    by_period = [_by_period(result)] if result.center.periods > 1 else []
-    return [_by_type(result), _by_group(result), *by_period, "± is the 95% confidence interval."]
+    by_period = [table_by_period(result)] if result.center.periods > 1 else []
+    tables = [table_by_type(result), table_by_group(result), *by_period]
+    return "\n\n".join(["\n".join(lines), *tables, FOOTNOTE])
 
 
 def _cell(result: Result, measure: str, call_type: str | None = None, **where: object) -> str:
@@ -45,7 +42,8 @@ def _and_all(names: list[str]) -> list[tuple[str, str | None]]:
     return [(name, name) for name in names] + total
 
 
-def _by_type(result: Result) -> str:
+def table_by_type(result: Result) -> str:
+    """One line for each call type."""
     center = result.center
     measures = _OF_CALLS | ({"Blocked": "blocked"} if result.estimate("blocked").value else {})
     rows = [
@@ -56,7 +54,8 @@ def _by_type(result: Result) -> str:
     return table(["Calls", "Offered", "Within", *measures], rows)
 
 
-def _by_group(result: Result) -> str:
+def table_by_group(result: Result) -> str:
+    """One line for each group."""
     rows = []
     for label, name in _and_all(list(result.center.groups)):
         lists = [result.agents[name]] if name else result.agents.values()
@@ -67,7 +66,8 @@ def _by_group(result: Result) -> str:
     return table(["Group", "Agents", "Occupancy", "Share of calls"], rows)
 
 
-def _by_period(result: Result) -> str:
+def table_by_period(result: Result) -> str:
+    """One line for each period."""
     measures = _OF_CALLS | {"Occupancy": "occupancy"}
     del measures["Delayed"]
     rows = [

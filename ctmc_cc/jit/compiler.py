@@ -18,11 +18,19 @@ import numpy as np
 from numba.core import event
 from numpy.typing import DTypeLike
 
+from ctmc_cc.jit.pipeline import CompactCompiler
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 CACHE_LINE = 64
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_KERNEL_SOURCES = ("compiler.py", "rng.py", "stats/counters.py", "dtmc/*.py", "des/*.py")
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": CompactCompiler,
+}
+_KERNEL_SOURCES = ("jit/*.py", "rng.py", "stats/counters.py", "dtmc/*.py", "des/*.py")
 _entry_lock = threading.Lock()
 
 
@@ -34,6 +42,12 @@ def inline(function: F) -> F:
 def subroutine(function: F) -> F:
     """Compile a helper that is large or rarely run. It cannot be called from Python."""
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def streaming(function: F) -> F:
+    """Compile a helper that is one long loop, which LLVM may unroll and vectorize."""
+    options = {name: value for name, value in _OPTIONS.items() if name != "pipeline_class"}
+    return numba.njit(no_cpython_wrapper=True, **options)(function)
 
 
 def entry(function: F, variant: object = "") -> F:
@@ -58,7 +72,7 @@ def _entry(function: Any, variant: object) -> Any:
 def _source_digest() -> str:
     digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
     for pattern in _KERNEL_SOURCES:
-        for path in sorted(Path(__file__).parent.glob(pattern)):
+        for path in sorted(Path(__file__).parents[1].glob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
 

@@ -1,0 +1,114 @@
+"""Two branch-free shortcuts for a lone staffing, whose time goes mostly to mispredicted branches.
+
+In any center, the commonest events only move one group's count up or down, and share one piece of
+code. With one type and one group, the state is two numbers and nearly every event does.
+"""
+
+import numpy as np
+
+from ctmc_cc.dtmc import rings, waits
+from ctmc_cc.dtmc.state import Chain, Record
+from ctmc_cc.jit.compiler import inline, subroutine
+
+
+def note_habits(chain: Chain) -> None:
+    """Note each type's first group, and each single-skill group's queue."""
+    types, groups, habits = len(chain.queues), chain.groups, chain.habits
+    first_routes = chain.routes[chain.queues["first_route"]]
+    habits["link"] = np.concatenate([first_routes["link"], groups["first_link"]])
+    habits["group"] = np.concatenate([first_routes["group"], range(len(groups))])
+    habits["queue"] = chain.links["queue"][habits["link"]]
+    habits["arrival"][:types] = ~groups["pooled"][first_routes["group"]]
+    habits["completion"][types:] = groups["end_link"] - groups["first_link"] == 1
+
+
+@inline
+def take_habitual(chain: Chain, event: Record) -> bool:
+    """Take the event if a call goes to its first group, or a specialist finds no call waiting."""
+    habit = chain.habits[event.source]
+    group, queue = chain.groups[habit.group], chain.queues[habit.queue]
+    if not (habit.arrival & group.free | habit.completion & ~(queue.waiting | group.over)):
+        return False
+    placed = np.int64(habit.arrival)
+    change = placed - (habit.completion & _above(group.busy[0], np.int64(event.where)))
+    group.busy[0] += change
+    group.free = group.busy[0] < group.agents[0]
+    queue.offered += habit.arrival
+    if chain.columns.full:
+        chain.links[habit.link].at_once[0] += placed
+        group.busy_moment[0] += np.float32(change * (event.step - chain.clock.segment))
+    return True
+
+
+@inline
+def is_one_queue(chain: Chain) -> bool:
+    """Whether there is one type and one group, and no agent or call lingers from a past stage."""
+    if len(chain.links) > 1 or chain.columns.thresholds > 1:
+        return False
+    queue = chain.queues[0]
+    carried = queue.waiting and rings.call_at(chain, 0, queue.head).step <= chain.clock.origin
+    return not (carried or chain.groups[0].over)
+
+
+@inline
+def _room(chain: Chain) -> int:
+    """The longest queue from which one more call needs no care: no blocking, no new piece."""
+    clock, impatience = chain.clock, chain.queues[0].impatience
+    room = min(clock.capacity, clock.ring_mask)
+    return min(room, int(clock.piece_rate / impatience)) if impatience > 0.0 else room
+
+
+@subroutine
+def run_one_queue(chain: Chain, block: np.ndarray, n: int, count: int) -> int:
+    """Run a block's events from n on. Returns the first that this path cannot take, or `count`."""
+    clock, queue, group, mark = chain.clock, chain.queues[0], chain.groups[0], chain.marks[0, 0]
+    ring, wrap, agents = chain.rings[0], clock.ring_mask, np.int64(group.agents[0])
+    head, tail, busy = queue.head, queue.tail, np.int64(group.busy[0])
+    candidate_step = clock.origin + clock.events - count + clock.candidate  # less n
+    room, balk = _room(chain), np.float32(queue.balk)
+    at_once = balked = waited = moment = 0
+    late = np.float32(0.0)
+    while n < count:
+        event = block[np.uint32(n)]
+        arrives = 1 - np.int64(event.source)
+        placed = arrives & _above(agents, busy)
+        balks = (arrives - placed) & np.int64(event.where < balk)
+        joins = arrives - placed - balks
+        if event.step > candidate_step + n or tail + arrives - placed - head > room:
+            break
+        done = (1 - arrives) & _above(busy, np.int64(event.where))
+        takes = done & _above(tail, head)
+        steps = (event.step - ring[head & wrap].step) * takes
+        ring[tail & wrap].step, ring[tail & wrap].lanes = event.step, 1
+        late += waits.lateness(chain, mark, steps)
+        head, tail, busy = head + takes, tail + joins, busy + placed - done + takes
+        moment += (placed - done + takes) * (event.step - clock.segment)
+        at_once, balked, waited = at_once + placed, balked + balks, waited + steps
+        n += 1
+    _store_calls(chain, head, tail, at_once, balked)
+    group.busy[0], group.free = busy, busy < agents
+    mark.late[0] += late
+    if chain.columns.full:
+        queue.wait[0] += waited
+        group.busy_moment[0] += moment
+    return n
+
+
+@inline
+def _above(a: int, b: int) -> int:
+    """1 if a > b, else 0, as arithmetic that the compiler will not turn back into a branch."""
+    return np.int64(np.uint64(b - a) >> np.uint64(63))  # type: ignore[return-value]
+
+
+@inline
+def _store_calls(chain: Chain, head: int, tail: int, at_once: int, balked: int) -> None:
+    clock, queue, link = chain.clock, chain.queues[0], chain.links[0]
+    queue.offered += at_once + balked + tail - queue.tail
+    queue.abandoned[0] += balked
+    chain.marks[0, 0].early[0] += balked
+    if chain.columns.full:
+        link.at_once[0] += at_once
+        link.from_queue[0] += head - queue.head
+    queue.head, queue.tail, queue.waiting = head, tail, tail > head
+    queue.length[0] = clock.held = tail - head
+    clock.abandon_rate = clock.held * queue.impatience

@@ -1,0 +1,166 @@
+"""Splitting and merging: the effect of a change of agents in each single period, in few passes.
+
+Until its period comes, a changed staffing is the base staffing; and soon after it, common random
+numbers bring it back to the base's state, from where the two cannot differ again. So a pass starts
+from the base's state at its first change, and stops once every lane has merged with the first.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.dtmc import lanes, rings, stages
+from ctmc_cc.dtmc.kernel import run_stage
+from ctmc_cc.dtmc.lanes import Mask
+from ctmc_cc.dtmc.state import Chain, Index, Plan, Record
+from ctmc_cc.jit.compiler import inline, record, subroutine
+from ctmc_cc.jit.reference import by_reference
+from ctmc_cc.stats.counters import Days
+
+CHANGE = record(period=np.uint32, group=np.uint32, agents=np.int64)
+# A pass runs the changes from `first` to `end`, which touch no stage after `last_stage`. Its first
+# lane is the day's base up to `handover`, the stage at which the next pass starts.
+PASS = record(first=np.int64, end=np.int64, last_stage=np.int64, handover=np.int64)
+
+
+class Split(NamedTuple):
+    """The changes to try, and where the results go. A form is a weighted sum of counters."""
+
+    changes: np.ndarray  # CHANGE, by period
+    passes: np.ndarray  # PASS
+    stage_periods: np.ndarray  # (S,) the period whose agents each stage has
+    base_agents: np.ndarray  # (P, I)
+    term_starts: np.ndarray  # (P x columns + 1,) each counter's terms, as in a CSR matrix
+    term_forms: np.ndarray
+    term_weights: np.ndarray
+    base: np.ndarray  # (R, form)
+    effects: np.ndarray  # (R, pass, form) counter: an effect is a lane less the first
+
+
+def run_split_days(
+    chain: Chain, saved: Chain, plan: Plan, index: Index, split: Split, days: Days
+) -> None:
+    """Simulate each day into `split`. Stops early with `clock.overflow` set."""
+    chain, saved, split = by_reference(chain), by_reference(saved), by_reference(split)
+    plan, index = by_reference(plan), by_reference(index)
+    for day in range(len(days.keys)):
+        stages.begin_day(chain, days.keys[day], days.busyness[day])
+        for number in range(len(split.passes)):
+            this = split.passes[number]
+            _deal_lanes(plan, split, this)
+            earliest = _earliest_period(chain, split.stage_periods[chain.clock.stage])
+            while chain.clock.stage < this.handover and not chain.clock.overflow:
+                run_stage(chain, plan, index)
+            _copy_first_lane(saved, chain)
+            _collect_base(chain, split, earliest, split.base[day])
+            _run_until_merged(chain, plan, index, this.last_stage)
+            if chain.clock.overflow:
+                return
+            _collect_effects(chain, split, earliest, split.effects[day, number])
+            _copy_first_lane(chain, saved)
+
+
+@inline
+def _run_until_merged(chain: Chain, plan: Plan, index: Index, last_stage: int) -> None:
+    clock = chain.clock
+    while clock.stage < len(plan.stages) and not clock.overflow:
+        if clock.stage > last_stage and not _apart(chain):
+            return
+        run_stage(chain, plan, index)
+
+
+@inline
+def _deal_lanes(plan: Plan, split: Split, this: Record) -> None:
+    for stage in range(len(plan.stages)):
+        period = split.stage_periods[stage]
+        for i in range(plan.agents.shape[1]):
+            lanes.fill(plan.agents[stage, i].lanes, split.base_agents[period, i])
+        for n in range(this.first, this.end):
+            change = split.changes[n]
+            if change.period == period:
+                plan.agents[stage, change.group].lanes[1 + n - this.first] = change.agents
+
+
+@inline
+def _earliest_period(chain: Chain, period: int) -> int:
+    """The first period whose counters can still change: calls count where they arrived."""
+    for k in range(len(chain.queues)):
+        for place in range(chain.queues[k].head, chain.queues[k].tail):
+            period = min(period, np.int64(rings.call_at(chain, k, place).period))
+    return period
+
+
+@inline
+def _unlike_first(vector: Record) -> Mask:
+    same_or_more = lanes.exceed(vector, vector[0] - 1)
+    return lanes.exceed(vector, vector[0]) | (lanes.every(vector) ^ same_or_more)
+
+
+@subroutine
+def _apart(chain: Chain) -> Mask:
+    """The lanes whose state is not the first lane's."""
+    apart, every = np.uint64(0), lanes.every(chain.scratch.lanes)
+    for group in chain.groups:
+        apart |= _unlike_first(group.busy)
+    for pool in chain.pools:
+        apart |= _unlike_first(pool.serving)
+    for k in range(len(chain.queues)):
+        for place in range(chain.queues[k].head, chain.queues[k].tail):
+            waiting = rings.call_at(chain, k, place).lanes
+            apart |= waiting ^ (waiting & np.uint64(1)) * every
+    return apart
+
+
+@subroutine
+def _copy_first_lane(target: Chain, source: Chain) -> None:
+    """Between stages, give every lane of `target` the state of the first lane of `source`."""
+    clock, every = target.clock, lanes.every(target.scratch.lanes)
+    clock.stage, clock.opens, clock.held = source.clock.stage, source.clock.opens, 0
+    clock.origin = clock.segment = source.clock.origin
+    for i in range(len(target.groups)):
+        lanes.fill(target.groups[i].busy, source.groups[i].busy[0])
+    for number in range(len(target.pools)):
+        lanes.fill(target.pools[number].serving, source.pools[number].serving[0])
+    for k in range(len(target.queues)):
+        queue, length = target.queues[k], 0
+        for place in range(source.queues[k].head, source.queues[k].tail):
+            call = rings.call_at(source, k, place)
+            if call.lanes & np.uint64(1):
+                target.rings[k, length] = call
+                target.rings[k, length].lanes = every
+                length += 1
+        queue.head, queue.tail, queue.waiting = 0, length, every * np.uint64(length > 0)
+        lanes.fill(queue.length, length)
+        clock.held += length
+
+
+@inline
+def _periods_touched(chain: Chain, split: Split, earliest: int) -> range:
+    return range(earliest, split.stage_periods[max(chain.clock.stage, 1) - 1] + 1)
+
+
+@inline
+def _terms(chain: Chain, split: Split, period: int, column: int) -> range:
+    place = period * chain.columns.size + column
+    return range(split.term_starts[place], split.term_starts[place + 1])
+
+
+@subroutine
+def _collect_base(chain: Chain, split: Split, earliest: int, forms: np.ndarray) -> None:
+    for period in _periods_touched(chain, split, earliest):
+        for column in range(chain.columns.size):
+            value = chain.counters[0, period, column].lanes[0]
+            for term in _terms(chain, split, period, column):
+                forms[split.term_forms[term]] += split.term_weights[term] * value
+
+
+@subroutine
+def _collect_effects(chain: Chain, split: Split, earliest: int, forms: np.ndarray) -> None:
+    """Add up every lane's forms, and clear the counters for the next pass."""
+    for period in _periods_touched(chain, split, earliest):
+        for column in range(chain.columns.size):
+            counter = chain.counters[0, period, column].lanes
+            for term in _terms(chain, split, period, column):
+                form = forms[split.term_forms[term]]
+                lanes.add_scaled(form.lanes, counter, split.term_weights[term])
+            lanes.fill(counter, 0.0)

@@ -1,0 +1,36 @@
+"""Erlang's formulas for one queue in steady state."""
+
+import math
+
+from scipy.special import gammaincc
+
+
+def blocking(load: float, agents: int) -> float:
+    """Erlang B: the chance that all agents are busy, when no call can wait."""
+    if load == 0:
+        return float(agents == 0)
+    at_most = gammaincc(agents + 1, load)  # the Poisson distribution function
+    if at_most > 1e-200:
+        return math.exp(agents * math.log(load) - load - math.lgamma(agents + 1)) / float(at_most)
+    inverse = 1.0  # far into overload, where the formula above underflows
+    for n in range(1, agents + 1):
+        inverse = 1.0 + inverse * n / load
+    return 1.0 / inverse
+
+
+def delay_probability(load: float, agents: int) -> float:
+    """Erlang C: the chance that a call waits, when no caller hangs up."""
+    if agents <= load:
+        return 1.0
+    blocked = blocking(load, agents)
+    return agents * blocked / (agents - load * (1.0 - blocked))
+
+
+def late_share(load: float, agents: int, within: float) -> float:
+    """Erlang C: the chance of waiting longer than `within` handle times."""
+    return delay_probability(load, agents) * math.exp(-max(agents - load, 0.0) * within)
+
+
+def average_wait(load: float, agents: int) -> float:
+    """Erlang C: the mean wait, in handle times."""
+    return delay_probability(load, agents) / (agents - load) if agents > load else math.inf

@@ -1,0 +1,54 @@
+"""The `staffing` command. Each command imports the library only when it runs."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from staffing.cli import compare, example, schedule, simulate, solve, subgradient
+
+app = typer.Typer(
+    help="Staff a multiskill call center by simulation. Try: staffing solve three-skills",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    solve.solve,
+    schedule.schedule,
+    simulate.simulate,
+    subgradient.subgradient,
+    compare.compare,
+    example.example,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"ctmc-cc {version('ctmc-cc')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """Options that come before the command."""
+
+
+def main() -> None:
+    """Run the command."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console that lacks ± must not lose the result
+    app(prog_name="staffing")

@@ -1,0 +1,36 @@
+"""`staffing solve`."""
+
+from typing import TYPE_CHECKING
+
+from staffing.cli import flags
+from staffing.cli.running import Report, run
+
+if TYPE_CHECKING:
+    from ctmc_cc import Center
+
+
+def solve(
+    model: flags.Model,
+    engine: flags.SearchEngine = "dtmc",
+    seed: flags.Seed = 1,
+    threads: flags.Threads = None,
+    time_limit: flags.TimeLimit = None,
+    json: flags.Json = False,
+    output: flags.Output = None,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Find the cheapest staffing that meets the targets, and verify it."""
+
+    def work(center: "Center") -> Report:
+        from staffing import solve
+
+        return solve(
+            center,
+            engine=engine,
+            seed=seed,
+            threads=threads,
+            time_limit=time_limit,
+            progress=not quiet,
+        )
+
+    run(model, work, json, output)

@@ -1,0 +1,155 @@
+"""What the search knows about the choices it has simulated, and how it learns more."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.changes import sample_changes
+from ctmc_cc.model.tables import Floats, Ints, Tables
+from ctmc_cc.runner import Runner
+from ctmc_cc.sampling import Method, Sample
+from ctmc_cc.stats.design import Stream
+from ctmc_cc.stats.measures import Readout
+from ctmc_cc.stats.sums import Estimates
+from staffing.space import Space
+from staffing.targets import Targets
+
+
+class OutOfTime(Exception):
+    """The deadline of a phase has passed."""
+
+
+@dataclass(eq=False)
+class Point:
+    """A choice and the running estimate of its scores. Arrays have one entry per constraint."""
+
+    choice: Ints
+    cost: float
+    scores: Floats
+    spread: Floats  # the standard deviation of a score from one replication
+    weight: Floats  # the replications that the estimate is worth
+    replications: int = 0  # those that it had itself
+    refused: bool = False  # by the verification
+
+    @property
+    def errors(self) -> Floats:
+        """Standard errors of the scores."""
+        return self.spread / np.sqrt(np.maximum(self.weight, 1e-9))
+
+    def absorb(self, scores: Floats, spread: Floats, weight: Floats, replications: int) -> None:
+        """Average in an independent estimate."""
+        self.weight = self.weight + weight
+        self.scores = self.scores + (scores - self.scores) * weight / self.weight
+        self.replications += replications
+        share = replications / self.replications
+        self.spread = np.sqrt(self.spread**2 * (1 - share) + spread**2 * share)
+
+
+class Slopes(NamedTuple):
+    """Per constraint and cell, the change of score for one agent more, and for one fewer."""
+
+    gain: Floats
+    loss: Floats
+    errors: Floats
+
+
+class Evaluator:
+    """Simulates choices. Every call takes fresh random numbers, common to its staffings."""
+
+    def __init__(
+        self, tables: Tables, space: Space, runner: Runner, engine: str, seed: int
+    ) -> None:
+        self.tables, self.space, self.runner, self.engine = tables, space, runner, engine
+        self.targets = Targets(tables)
+        self.deadline = math.inf
+        self.work_done = 0.0
+        self.points: dict[bytes, Point] = {}
+        self._readout = Readout(tables, self.targets.keys)
+        self._stream = Stream(seed)
+
+    def fresh_stream(self) -> Stream:
+        """Random numbers that nothing has used."""
+        self._stream = self._stream._replace(purpose=self._stream.purpose + 1)
+        return self._stream
+
+    def point(self, choice: Ints) -> Point:
+        """The record of a choice, new if it has none."""
+        key = np.flatnonzero(choice).tobytes() + choice[choice != 0].tobytes()
+        if key not in self.points:
+            nothing = np.zeros(len(self.targets))
+            self.points[key] = Point(choice, self.space.cost(choice), nothing, nothing, nothing)
+        return self.points[key]
+
+    def sample(self, points: Sequence[Point], engine: str) -> Sample:
+        """An empty sample of these points."""
+        staffings = np.array([self.space.agents(point.choice) for point in points])
+        return Sample(self._readout, staffings, Method(engine, paired=True), self.fresh_stream())
+
+    def grow(self, sample: Sample, replications: int) -> Estimates:
+        """Run a sample, and return its scores. Raises OutOfTime past the deadline."""
+        if self.runner.seconds > self.deadline:
+            raise OutOfTime
+        sample.grow(self.runner, replications, self.deadline)
+        self.work_done += sample.work * sample.count
+        return self.scored(sample.estimates(), sample.count)
+
+    def scored(self, estimates: Estimates, replications: int) -> Estimates:
+        """The constraints' estimates, on the scale of scores."""
+        values, errors = self.targets.filled(estimates, replications)
+        return Estimates(self.targets.scores(values), errors * self.targets.steepness(values))
+
+    def compare(self, anchor: Point, others: Sequence[Point], replications: int) -> None:
+        """Simulate points beside one that is already well known, and update them all.
+
+        The anchor's luck in this sample is known, and the others' share of it is taken out: a
+        control variate, which makes a few replications worth many where the points are close.
+        """
+        others = [point for point in others if point is not anchor]
+        sample = self.sample([anchor, *others], self.engine)
+        scores, errors = self.grow(sample, replications)
+        count, own = sample.count, np.full(len(self.targets), float(sample.count))
+        correlation = _correlations(sample)
+        trust = anchor.weight / (anchor.weight + count)
+        luck = (scores[:, 0] - anchor.scores) * trust / np.maximum(errors[:, 0], 1e-12)
+        for n, point in enumerate(others, 1):
+            adjusted = scores[:, n] - correlation[:, n] * errors[:, n] * luck
+            worth = own / (1.0 - correlation[:, n] ** 2 * trust)
+            # What the anchor knew counts once, however often it is borrowed.
+            worth = np.clip(anchor.weight + point.replications + count - point.weight, own, worth)
+            point.absorb(adjusted, errors[:, n] * math.sqrt(count), worth, count)
+        anchor.absorb(scores[:, 0], errors[:, 0] * math.sqrt(count), own, count)
+
+    def slopes(self, point: Point, replications: int, step: int, *, both_ways: bool) -> Slopes:
+        """Finite differences of the scores in every cell that an option can change."""
+        base = self.space.agents(point.choice)
+        cells = np.flatnonzero(abs(self.space.cover) @ (self.space.upper > self.space.lower))
+        down = cells[base.ravel()[cells] >= step] if both_ways else cells[:0]
+        moved = np.append(cells, down)
+        steps = np.repeat([step, -step], [len(cells), len(down)])
+        order = np.argsort(moved, kind="stable")
+        moved, steps = moved[order], steps[order]
+        changes = np.column_stack([*np.divmod(moved, base.shape[1]), base.ravel()[moved] + steps])
+        sample = sample_changes(self._readout, base, changes, self.engine, self.fresh_stream())
+        scores, errors = self.grow(sample, replications)
+        count = sample.count
+        point.absorb(
+            scores[:, 0], errors[:, 0] * math.sqrt(count), np.full(len(scores), count), count
+        )
+        rises = (scores[:, 1:] - scores[:, :1]) / steps
+        noise = errors[:, 1:] * np.sqrt(2.0 - 2.0 * _correlations(sample)[:, 1:]) / step
+        slopes = Slopes(*np.zeros((3, len(scores), base.size)))
+        slopes.gain[:, cells] = slopes.loss[:, cells] = rises[:, steps > 0]
+        slopes.loss[:, down], slopes.errors[:, cells] = rises[:, steps < 0], noise[:, steps > 0]
+        return slopes
+
+
+def _correlations(sample: Sample) -> Floats:
+    """Per constraint and staffing, the correlation of its estimate with the first staffing's."""
+    own = sample.estimates().errors
+    apart = sample.sums.differences().errors[sample.readout.places]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        correlation = (own**2 + own[:, :1] ** 2 - apart**2) / (2 * own * own[:, :1])
+    return np.clip(np.nan_to_num(correlation, posinf=0.0, neginf=0.0), 0.0, 1.0)

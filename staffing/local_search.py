@@ -1,0 +1,171 @@
+"""Local search: a descent to the edge of the feasible region, then races along it."""
+
+import math
+
+import numpy as np
+
+from ctmc_cc.model.tables import Floats, Ints
+from staffing.evaluator import Point, Slopes
+from staffing.moves import Beam, Merit, Model, Scope
+from staffing.race import race
+from staffing.state import Search
+
+_PASS = 63  # candidates beside the anchor
+_STIFFNESS = (0.7, 1.5, 3.0)  # by level of care; the price's rise per agent of shortfall
+_MOST_PRICE = 10.0
+_EDGE = 0.1  # in agents: at the edge, the price climbs from nothing to its ceiling within this
+_CAREFUL = 2
+
+
+class LocalSearch:
+    """Each round measures slopes, lets a linear model propose choices, and simulates those."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._evaluator, self._space = search, search.evaluator, search.space
+        self._small = self._space.is_small
+        self._rounds = 6 + round(math.sqrt(self._space.cover.shape[0]) * 0.8)
+        self._slopes: Slopes | None = None
+        self._measured_at: tuple[Point, int] | None = None
+        self._prices = np.zeros(len(self._evaluator.targets))
+        self._depth = 16
+
+    def descend(self, level: int) -> None:
+        """Move `search.current` down the merit, in long strides, until it stops falling."""
+        search, trail = self._search, []
+        for _ in range(self._rounds // (1 + level)):
+            start = search.current
+            model = self._model(start, level)
+            merit = self._soft_merit(model, start, _STIFFNESS[level])
+            candidates = self._try(start, model, merit, Scope(_PASS, self._depth), level)
+            best = min([start, *candidates], key=lambda point: self._value(point, model, merit))
+            margins = search.margins(best) / model.units
+            merit.learn(margins)
+            search.current, self._prices = best, merit.prices
+            search.note("descent", best)
+            moves = np.abs(best.choice - start.choice).sum()
+            self._depth = int(np.clip(moves + self._depth / 2, 8, 2 * _PASS))
+            # Whole agents make the cost zigzag; with the margins valued at their prices it falls.
+            trail.append(best.cost - merit.prices @ margins)
+            if _has_levelled(trail, max(0.1 * self._space.unit_cost, 5e-4 * best.cost)):
+                return
+
+    def secure(self) -> None:
+        """Find a feasible choice near `search.current`, if there is one, as `search.best`."""
+        search, replications = self._search, self._replications(_CAREFUL)
+        for attempt in range(self._rounds):
+            start = search.current
+            model = self._model(start, _CAREFUL, reuse=not self._small and attempt % 3 < 2)
+            while start.weight.min() < search.effort.decide / 8:
+                self._evaluator.compare(start, [], search.effort.decide // 8 + 1)
+            merit = self._hard_merit(model, 1.5**attempt)
+            candidates = self._try(start, model, merit, Scope(_PASS, 16 + 4 * attempt), _CAREFUL)
+            if race(search, start, [start, *candidates], replications):
+                return self._arrive()
+            allowed = [point for point in [start, *candidates] if not point.refused] or [start]
+            search.current = min(allowed, key=lambda point: self._value(point, model, merit))
+            search.note("local search", search.current)
+            if search.current is start and attempt >= 3:
+                break
+        return None
+
+    def improve(self) -> None:
+        """Replace `search.best` by cheaper feasible choices, until none is found."""
+        for _ in range(4 * self._rounds if self._small else self._rounds):
+            # A ridge of nearly equal costs can hide a better choice with an agent fewer or more.
+            tries = (0, -1, 1) if self._small else (None,)
+            if not any(self._explore(extra_agents) for extra_agents in tries):
+                break
+        while self._trim():
+            pass
+
+    def _explore(self, extra_agents: int | None) -> bool:
+        """Climb toward feasibility among the choices cheaper than the best, with this headcount."""
+        search, best = self._search, self._search.current
+        start, lowest = best, math.inf
+        for _ in range(8 if self._small else 2):
+            model = self._model(start, _CAREFUL, reuse=not self._small and start is best)
+            merit = self._hard_merit(model, 1.0)
+            scope = Scope(_PASS, 16, best.cost, extra_agents)
+            candidates = self._try(start, model, merit, scope, _CAREFUL)
+            if race(search, best, candidates, self._replications(_CAREFUL)):
+                self._arrive()
+                return True
+            values = [self._value(point, model, merit) for point in candidates]
+            if not candidates or min(values) >= lowest - 0.01 * self._space.unit_cost:
+                return False
+            start, lowest = candidates[int(np.argmin(values))], min(values)
+            extra_agents = None if extra_agents is None else 0
+        return False
+
+    def _trim(self) -> bool:
+        """Race the removals of one agent that look most harmless."""
+        search, space, best = self._search, self._space, self._search.current
+        model = self._model(best, _CAREFUL, reuse=True)
+        options = np.flatnonzero((best.choice > space.lower) & (space.costs > 0))
+        harm = (model.loss[options] - search.margins(best) / model.units).max(axis=1)
+        choices = [
+            best.choice - (np.arange(len(best.choice)) == n) for n in options[harm.argsort()]
+        ]
+        choices = [choice for choice in choices if (space.slack(choice) >= 0).all()][:_PASS]
+        candidates = self._simulate(choices, _CAREFUL)
+        found = race(search, best, candidates, self._replications(_CAREFUL))
+        if found:
+            self._arrive()
+        return found
+
+    def _arrive(self) -> None:
+        search = self._search
+        search.current = search.best or search.current
+        search.note("local search", search.current)
+
+    def _replications(self, level: int) -> int:
+        """For a pass of candidates, which is cheaper than a subgradient and decides more."""
+        return 2 * self._search.effort.slopes[level]
+
+    def _model(self, point: Point, level: int, *, reuse: bool = False) -> Model:
+        if self._slopes is None or not (reuse or self._measured_at == (point, level)):
+            replications = self._search.effort.slopes[level]
+            slopes = self._evaluator.slopes(point, replications, 1, both_ways=True)
+            if self._slopes is not None and not self._small:
+                # In a large center slopes change slowly and are noisy, so earlier ones still help.
+                slopes = Slopes(*(np.add(self._slopes, slopes) / 2))
+            self._slopes, self._measured_at = slopes, (point, level)
+        return Model.fit(self._space, self._slopes)
+
+    def _try(
+        self, start: Point, model: Model, merit: Merit, scope: Scope, level: int
+    ) -> list[Point]:
+        beam = Beam(self._space, model, merit, self._search.random)
+        choices = beam.propose(start.choice, self._search.margins(start) / model.units, scope)
+        return self._simulate(choices, level)
+
+    def _simulate(self, choices: list[Ints], level: int) -> list[Point]:
+        points = [self._evaluator.point(choice) for choice in choices]
+        replications = self._replications(level)
+        if unknown := [point for point in points if point.replications < replications]:
+            self._evaluator.compare(self._search.current, unknown, replications)
+        return points
+
+    def _value(self, point: Point, model: Model, merit: Merit) -> float:
+        return point.cost + float(merit.penalty(self._search.margins(point) / model.units))
+
+    def _soft_merit(self, model: Model, point: Point, stiffness: float) -> Merit:
+        """Prices that follow the constraints, shared among those that the same agents serve."""
+        space = self._space
+        near = self._search.margins(point) / model.units < 2 * space.unit_cost
+        effects = model.gain / np.where(space.costs > 0, space.costs, np.inf)[:, None]
+        sharing = (effects[effects.argmax(axis=0)] ** 2) @ near
+        return Merit(
+            self._prices, stiffness / space.unit_cost / np.maximum(sharing, 1.0), _MOST_PRICE
+        )
+
+    def _hard_merit(self, model: Model, pressure: float) -> Merit:
+        """Prices that make any shortfall dearer than its remedy."""
+        ceiling: Floats = np.full(len(model.units), _MOST_PRICE * pressure)
+        edge = _EDGE * self._space.unit_cost * math.sqrt(pressure)
+        return Merit(ceiling / 2, ceiling / edge, _MOST_PRICE * pressure)
+
+
+def _has_levelled(trail: list[float], tolerance: float) -> bool:
+    """Whether the last two values are about the same as the two before them."""
+    return len(trail) >= 4 and abs(sum(trail[-4:-2]) - sum(trail[-2:])) / 2 < tolerance

@@ -1,0 +1,43 @@
+"""From agents on the phones to people paid."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.model.center import Center
+from ctmc_cc.model.tables import Floats, Ints, columns
+from ctmc_cc.model.values import DAY
+
+_FULL_DAY, _FULL_WEEK = 8 * 3600.0, 5
+
+
+class Payroll(NamedTuple):
+    """What a staffing comes to after shrinkage."""
+
+    headcount: list[int]  # per period
+    paid_hours: float
+    full_time_equivalents: float
+
+
+def on_phones(center: Center) -> Floats:
+    """(P, I) shares of paid time that are spent on the phones."""
+    return 1.0 - columns((group.shrinkage for group in center.groups.values()), center.periods)
+
+
+def whole_people(people: float) -> int:
+    """Rounded up, but not for a rounding error: 14 / 0.7 is 20."""
+    return math.ceil(people - 1e-9)
+
+
+def payroll(center: Center, agents: Ints) -> Payroll:
+    """Each period is rounded once, over all groups; hours are not rounded at all."""
+    people = (agents / on_phones(center)).sum(axis=1)
+    paid = float(np.sum(people)) * center.period
+    return Payroll(list(map(whole_people, people)), paid / 3600, paid / _full_time(center))
+
+
+def _full_time(center: Center) -> float:
+    """The seconds that one full-time agent is paid for within the model's horizon."""
+    weeks, days = divmod(math.ceil(center.periods * center.period / DAY - 1e-9), 7)
+    return center.full_time or _FULL_DAY * max(weeks * _FULL_WEEK + min(days, _FULL_WEEK), 1)

@@ -1,0 +1,88 @@
+"""The two engines side by side."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ctmc_cc.stats.measures import Key
+from ctmc_cc.stats.result import Result, as_document
+from ctmc_cc.stats.sums import half_widths
+from ctmc_cc.text import figure, printable, table
+
+_AGREEING = 4.0  # standard errors
+_OVERALL = ("abandon_rate", "average_wait", "delay_probability", "queue_length", "occupancy")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Results of both engines for one staffing, on independent random numbers."""
+
+    dtmc: Result
+    des: Result
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of either engine, once each."""
+        return tuple(dict.fromkeys(self.dtmc.warnings + self.des.warnings))
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The whole-day figures; `z` is their difference in combined standard errors."""
+        keys = [Key("service_level", name) for name in (None, *self.des.center.calls)]
+        rows = []
+        for key in keys + [Key(measure) for measure in _OVERALL]:
+            row = key._asdict()
+            for result in (self.dtmc, self.des):
+                estimate = result.estimate(key.measure, key.call_type)
+                row |= {
+                    result.engine: estimate.value,
+                    f"{result.engine}_half_width": estimate.half_width,
+                }
+            error = math.hypot(_error(self.dtmc, key), _error(self.des, key))
+            known = error > 0 and None not in (row["dtmc"], row["des"])
+            rows.append(row | {"z": (row["dtmc"] - row["des"]) / error if known else None})
+        return rows
+
+    def engines(self) -> list[dict[str, Any]]:
+        """Time, and the variance of the overall service level. Efficiency is 1 / their product."""
+        rows = []
+        for result in (self.dtmc, self.des):
+            variance = _error(result, Key("service_level")) ** 2
+            row = {name: getattr(result, name) for name in ("engine", "replications", "seconds")}
+            efficiency = 1 / (variance * result.seconds) if variance else None
+            rows.append(row | {"variance": variance, "efficiency": efficiency})
+        return rows
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. `measures` are the detailed simulator's."""
+        own = {"seconds": self.dtmc.seconds + self.des.seconds, "warnings": list(self.warnings)}
+        return as_document(self.des, own | {"engines": self.engines(), "comparison": self.rows()})
+
+    def __str__(self) -> str:
+        rows, (chain, detailed) = self.rows(), self.engines()
+        cells = [
+            [
+                row["measure"].replace("_", " "),
+                row["call_type"] or "all",
+                *(figure(row["measure"], row[e], row[f"{e}_half_width"]) for e in ("dtmc", "des")),
+                "-" if row["z"] is None else f"{row['z']:+.1f}",
+            ]
+            for row in rows
+        ]
+        worst = max(abs(row["z"] or 0.0) for row in rows)
+        lines = [
+            f"{printable(self.des.center.name) or 'Center'}: the engines "
+            f"{'agree' if worst <= _AGREEING else 'differ'}; the largest gap is {worst:.1f} "
+            "standard errors.",
+            f"Markov chain (dtmc): {chain['replications']:,} replications in {chain['seconds']:.2f} s. "
+            f"Detailed (des): {detailed['replications']:,} in {detailed['seconds']:.2f} s.",
+        ]
+        if chain["efficiency"] and detailed["efficiency"]:
+            ratio = chain["efficiency"] / detailed["efficiency"]
+            lines.append(f"For equal precision of the service level, dtmc is {ratio:.1f}× as fast.")
+        headers = ["Measure", "Calls", "dtmc", "des", "Gap in standard errors"]
+        return "\n".join(lines) + "\n\n" + table(headers, cells, labels=2)
+
+
+def _error(result: Result, key: Key) -> float:
+    width = result.estimate(key.measure, key.call_type).half_width or 0.0
+    return width / float(half_widths(1.0, result.replications))  # type: ignore[arg-type]

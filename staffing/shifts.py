@@ -1,0 +1,117 @@
+"""The shifts that a center allows, laid on its periods."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ctmc_cc.errors import InputError
+from ctmc_cc.model.center import Center, period_start
+from ctmc_cc.model.shifts import Shift, StartWindow
+from ctmc_cc.model.values import DAY, clock, clock_text, duration_text
+
+_MOST_PATTERNS = 20_000  # of one shift
+
+
+class Pattern(NamedTuple):
+    """One way to work a shift. All are periods, counted from 0."""
+
+    shift: str
+    start: int
+    breaks: tuple[int, ...]
+    worked: tuple[int, ...]
+
+
+def patterns(center: Center) -> list[Pattern]:
+    """Every start and choice of breaks of every shift."""
+    if not center.shifts:
+        raise InputError(
+            "shifts: the model has none. Add a table such as [shifts.full] with "
+            'length = "8h" and starts = ["08:00", "09:00"].'
+        )
+    return [p for name, shift in center.shifts.items() for p in _patterns(center, name, shift)]
+
+
+def _patterns(center: Center, name: str, shift: Shift) -> Iterator[Pattern]:
+    length = _in_periods(center, shift.length, f"shifts.{name}.length")
+    starts, ways = _starts(center, name, shift), _break_choices(center, name, shift, length)
+    if len(starts) * len(ways) > _MOST_PATTERNS:
+        raise _too_many(name)
+    # A horizon of whole days repeats, so its last night's shifts can work its first morning.
+    wraps = math.isclose(center.periods * center.period, DAY * _days(center))
+    for start in starts:
+        if length > center.periods or (start + length > center.periods and not wraps):
+            raise InputError(
+                f"shifts.{name}: starting at {period_start(center, start)}, it ends at "
+                f"{period_start(center, start + length)}, after the day closes at "
+                f"{period_start(center, center.periods)}. Start it earlier, or shorten it."
+            )
+        for breaks, worked in ways:
+            at = [tuple((start + p) % center.periods for p in some) for some in (breaks, worked)]
+            yield Pattern(name, start, *at)
+
+
+def _days(center: Center) -> int:
+    return math.ceil(center.periods * center.period / DAY - 1e-9)
+
+
+def _too_many(name: str) -> InputError:
+    return InputError(
+        f"shifts.{name}: its starts and breaks combine in over {_MOST_PATTERNS:,} ways. List fewer."
+    )
+
+
+def _in_periods(center: Center, seconds: float, key: str) -> int:
+    periods = round(seconds / center.period)
+    if not math.isclose(periods * center.period, seconds):
+        raise InputError(
+            f"{key}: {duration_text(seconds)} is not a whole number of periods of "
+            f"{duration_text(center.period)}. Round it, or use shorter periods."
+        )
+    return periods
+
+
+def _starts(center: Center, name: str, shift: Shift) -> list[int]:
+    key, window = f"shifts.{name}.starts", shift.starts
+    if isinstance(window, StartWindow):
+        every = center.period * _in_periods(center, window.every or center.period, f"{key}.every")
+        span = (clock(window.last) - clock(window.first)) % DAY
+        times = [clock(window.first) + every * n for n in range(int(span / every + 1e-9) + 1)]
+    else:
+        times = [clock(time) for time in window]
+    starts: set[int] = set()
+    for time in times:
+        offset = (time - clock(center.start)) % DAY / center.period
+        if abs(offset - round(offset)) > 1e-9 or offset >= center.periods:
+            raise InputError(
+                f"{key}: no period begins at {clock_text(time)}. They begin every "
+                f"{duration_text(center.period)} from {center.start} to "
+                f"{period_start(center, center.periods - 1)}; use one of those times."
+            )
+        later_days = (offset + day * DAY / center.period for day in range(_days(center)))
+        starts.update(round(start) for start in later_days if start < center.periods)
+    return sorted(starts)
+
+
+def _break_choices(
+    center: Center, name: str, shift: Shift, length: int
+) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
+    """The breaks' starts and the periods worked, from the shift's start, for each way to rest."""
+    alternatives = []
+    for number, rest in enumerate(shift.breaks, 1):
+        key = f"shifts.{name}.breaks[{number}]"
+        size = _in_periods(center, rest.length, f"{key}.length")
+        offsets = sorted({_in_periods(center, after, f"{key}.after") for after in rest.after})
+        if offsets[-1] + size > length:
+            raise InputError(f"{key}: it ends after the shift does. Take it earlier.")
+        alternatives.append([range(offset, offset + size) for offset in offsets])
+    if math.prod(map(len, alternatives)) > _MOST_PATTERNS:
+        raise _too_many(name)
+    ways = {}
+    for rests in itertools.product(*alternatives):
+        worked = set(range(length)).difference(*rests)
+        if len(worked) == length - sum(map(len, rests)):
+            ways[tuple(sorted(worked))] = tuple(sorted(rest.start for rest in rests))
+    if not ways:
+        raise InputError(f"shifts.{name}.breaks: they always overlap. Move one of them.")
+    return [(breaks, worked) for worked, breaks in ways.items()]

@@ -1,0 +1,82 @@
+"""What the optimizer chooses: whole numbers of some options, each of which adds agents to cells.
+
+A cell is one group in one period, numbered period by period. For `solve` an option is one agent in
+one cell; for `schedule`, one agent on one shift.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ctmc_cc.model.center import Center
+from ctmc_cc.model.tables import Floats, Ints, Tables, columns
+from ctmc_cc.model.values import MOST_AGENTS
+
+
+@dataclass(frozen=True)
+class Space:
+    """Choices x with lower <= x <= upper and rules @ x + allowance >= 0."""
+
+    shape: tuple[int, int]  # periods, groups
+    cover: sparse.csr_array  # (cell, option)
+    costs: Floats
+    lower: Ints
+    upper: Ints
+    rules: sparse.csr_array  # (rule, option), of -1, 0 and 1
+    allowance: Ints
+
+    def agents(self, choice: Ints) -> Ints:
+        """The (P, I) staffing of a choice."""
+        return (self.cover @ choice).astype(np.int64).reshape(self.shape)
+
+    def cost(self, choice: Ints) -> float:
+        """The cost of a choice, rounded so that equal costs compare equal."""
+        return float(f"{self.costs @ choice:.12g}")
+
+    def slack(self, choice: Ints) -> Floats:
+        """How far each rule is from being broken."""
+        return self.rules @ choice + self.allowance
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a subgradient both ways fits in one pass, which allows a thorough search."""
+        return len(self.costs) <= 31
+
+    @property
+    def unit_cost(self) -> float:
+        """The cost of a typical agent."""
+        return float(np.median(self.costs[self.costs > 0]))
+
+
+def cell_costs(center: Center) -> Floats:
+    """The cost of one agent in each cell."""
+    return columns((group.cost for group in center.groups.values()), center.periods).ravel()
+
+
+def cell_bounds(tables: Tables) -> tuple[Ints, Ints]:
+    """The least and most agents in each cell. A closed period gets only its `min_agents`."""
+    center, groups = tables.center, tables.center.groups.values()
+    lower = columns((group.min_agents for group in groups), center.periods)
+    limits = (MOST_AGENTS if group.max_agents is None else group.max_agents for group in groups)
+    upper = np.where(is_open(tables)[:, None], columns(limits, center.periods), lower)
+    return lower.astype(np.int64).ravel(), upper.astype(np.int64).ravel()
+
+
+def is_open(tables: Tables) -> np.ndarray:
+    """Per period, whether any call is expected."""
+    return tables.volume.sum(axis=1) > 0
+
+
+def staffing_space(tables: Tables) -> Space:
+    """Any number of agents in each cell."""
+    center, (lower, upper) = tables.center, cell_bounds(tables)
+    return Space(
+        shape=(center.periods, len(center.groups)),
+        cover=sparse.eye_array(len(lower), format="csr"),
+        costs=cell_costs(center),
+        lower=lower,
+        upper=upper,
+        rules=sparse.csr_array((0, len(lower))),
+        allowance=np.zeros(0, np.int64),
+    )

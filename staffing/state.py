@@ -1,0 +1,58 @@
+"""The state that the phases of a search share."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.model.tables import Floats
+from staffing.effort import plan_effort
+from staffing.evaluator import Evaluator, Point
+
+# A margin of this many standard errors of the longest verification will most likely pass it.
+# A large center gets more: many targets are tight at once, and a margin costs it relatively little.
+_SAFETY, _LARGE_SAFETY = 2.8, 4.5
+
+
+class Iteration(NamedTuple):
+    """One line of a solution's log."""
+
+    phase: str  # "cuts", "descent", "local search" or "verification"
+    seconds: float
+    cost: float
+    feasible: bool  # as far as was known then
+    tightest: str  # the target that was nearest to failing, or furthest from holding
+    replications: int
+
+
+class Search:
+    """Where the search stands, and what it counts as feasible."""
+
+    def __init__(self, evaluator: Evaluator, seed: int) -> None:
+        self.evaluator, self.space = evaluator, evaluator.space
+        self.effort = plan_effort(evaluator.tables, self.space)
+        self.random = np.random.default_rng(seed)
+        self.gap = np.zeros(len(evaluator.targets))  # detailed simulator's scores less the chain's
+        self.safety = _SAFETY if self.space.is_small else _LARGE_SAFETY
+        self.current = evaluator.point(self.space.lower)
+        self.best: Point | None = None  # the cheapest that was found feasible
+        self.log: list[Iteration] = []
+
+    def margins(self, point: Point) -> Floats:
+        """Scores beyond what a verification needs. Feasible means that none is negative."""
+        return point.scores + self.gap - self.safety * point.spread / math.sqrt(self.effort.verify)
+
+    def is_feasible(self, point: Point) -> bool:
+        """By the estimates as they stand."""
+        return point.replications > 0 and not point.refused and self.margins(point).min() >= 0
+
+    def note(self, phase: str, point: Point) -> None:
+        """Add a line to the log, and show it."""
+        self.note_scores(phase, point.cost, self.margins(point), point.replications)
+
+    def note_scores(self, phase: str, cost: float, scores: Floats, replications: int) -> None:
+        """The same, for scores from elsewhere."""
+        runner, tightest = self.evaluator.runner, int(scores.argmin())
+        label, feasible = self.evaluator.targets.label(tightest), bool(scores[tightest] >= 0)
+        self.log.append(Iteration(phase, runner.seconds, cost, feasible, label, replications))
+        runner.progress.describe(f"{phase.capitalize()}, cost {cost:,.2f}")

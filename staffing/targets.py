@@ -1,0 +1,132 @@
+"""A center's targets as a list of constraints, and the scale on which the search sees them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.errors import InputError
+from ctmc_cc.model.center import period_start, threshold
+from ctmc_cc.model.parts import Target
+from ctmc_cc.model.tables import Floats, Tables
+from ctmc_cc.model.values import duration_text
+from ctmc_cc.stats.measures import Key
+from ctmc_cc.stats.sums import Estimates
+
+_MEASURES = {
+    "level": "service_level",
+    "max_abandon": "abandon_rate",
+    "max_average_wait": "average_wait",
+}
+_WORDS = {
+    "service_level": "service level",
+    "abandon_rate": "abandonment",
+    "average_wait": "average wait",
+    "occupancy": "occupancy",
+}
+_ENOUGH_CALLS = 20  # with this many expected, a ratio that has no value is no accident
+
+
+class Constraint(NamedTuple):
+    """One figure and its limit: a floor for a service level, else a ceiling."""
+
+    key: Key
+    limit: float
+    calls: float  # expected in a day
+
+
+class Targets:
+    """Every constraint of a center. Arrays have one row per constraint."""
+
+    def __init__(self, tables: Tables) -> None:
+        self.center = tables.center
+        found = list(_on_calls(tables))
+        if not found:
+            raise InputError(
+                "target: there is nothing to staff for. "
+                'Add, say, target = { level = 0.8, within = "20s" }.'
+            )
+        everything = [c for c in [*found, *_on_groups(tables)] if c.calls > 0 and c.limit > 0]
+        # With no calls at all, one constraint that always holds spares the search a special case.
+        self.constraints = everything or found[:1]
+        self.keys = [constraint.key for constraint in self.constraints]
+        self.limits = np.array([[constraint.limit] for constraint in self.constraints])
+        self._calls = np.array([[constraint.calls] for constraint in self.constraints])
+        measures = np.array([[key.measure] for key in self.keys])
+        self._is_level, self._is_wait = measures == "service_level", measures == "average_wait"
+        self._is_occupancy = measures == "occupancy"
+        self.signs = np.where(self._is_level, 1.0, -1.0)
+        # Keeps the logarithms finite and calm where next to no call misses, or next to all do.
+        self._cushion = 0.1 * np.where(self._is_level, 1.0 - self.limits, self.limits)
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def filled(self, estimates: Estimates, replications: int) -> Estimates:
+        """Estimates with no gaps, and with an error that allows for having seen few calls."""
+        calls = self._calls * replications
+        best = np.where(self._is_level, 1.0, 0.0)
+        worst = np.where(self._is_wait, 100 * self.limits, 1.0 - best)
+        # Nothing to divide by: an empty group, no calls, or calls of which none was answered.
+        missing = np.where(self._is_occupancy | (calls < _ENOUGH_CALLS), best, worst)
+        values = np.where(np.isnan(estimates.values), missing, estimates.values)
+        # n calls with no miss only show a share of misses under about 3 / n.
+        unseen = np.divide(1.2, calls, out=np.zeros_like(calls), where=calls > 0)
+        unseen *= np.where(self._is_wait, 10 * self.limits, ~self._is_occupancy)
+        errors = np.hypot(np.nan_to_num(estimates.errors), unseen)
+        return Estimates(np.clip(values, 0.0, np.where(self._is_wait, np.inf, 1.0)), errors)
+
+    def margins(self, values: Floats) -> Floats:
+        """How far values are on the right side of their limits, in their own units."""
+        return self.signs * (values - self.limits)
+
+    def scores(self, values: Floats) -> Floats:
+        """Margins on a scale where they are nearly linear in the agents.
+
+        That is log-odds for a service level, which straightens its S shape, and else a logarithm.
+        """
+        return self._straight(values) - self._straight(self.limits)
+
+    def steepness(self, values: Floats) -> Floats:
+        """The change of score per unit of margin."""
+        own, other = self._sides(values)
+        return 1.0 / own + self._is_level / other
+
+    def _sides(self, values: Floats) -> tuple[Floats, Floats]:
+        return values + self._cushion, np.where(self._is_level, 1.0 - values + self._cushion, 1.0)
+
+    def _straight(self, values: Floats) -> Floats:
+        own, other = self._sides(values)
+        return self.signs * np.log(own / other)
+
+    def label(self, number: int) -> str:
+        """A constraint in a planner's words."""
+        key = self.keys[number]
+        text = f"{_WORDS[key.measure]} of {key.group or key.call_type or 'all calls'}"
+        if key.measure == "service_level":
+            seconds = threshold(self.center, key.call_type, in_period=key.period is not None)
+            text += f" within {duration_text(seconds)}"
+        return text + (f" at {period_start(self.center, key.period - 1)}" if key.period else "")
+
+
+def _on_calls(tables: Tables) -> Iterator[Constraint]:
+    center = tables.center
+    volumes = [tables.volume.sum(axis=1), *tables.volume.T]
+    for (name, owner), volume in zip([(None, center), *center.calls.items()], volumes, strict=True):
+        for measure, limit in _limits(owner.target):
+            yield Constraint(Key(measure, name), float(limit), volume.sum())
+        for measure, limit in _limits(owner.period_target):
+            for p, value in enumerate(np.broadcast_to(limit, center.periods).tolist()):
+                yield Constraint(Key(measure, name, None, p + 1), value, volume[p])
+
+
+def _limits(target: Target | None) -> Iterator[tuple[str, float]]:
+    for name, measure in _MEASURES.items():
+        if (limit := getattr(target, name, None)) is not None:
+            yield measure, limit
+
+
+def _on_groups(tables: Tables) -> Iterator[Constraint]:
+    for name, group in tables.center.groups.items():
+        if group.max_occupancy is not None:
+            yield Constraint(Key("occupancy", None, name), group.max_occupancy, tables.volume.sum())
