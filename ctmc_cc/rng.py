@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ctmc_cc.jit.compiler import inline, streaming, subroutine
+from ctmc_cc.jit.compiler import inline, signed, streaming, subroutine
 
 Key = np.uint64
 
@@ -53,7 +53,7 @@ def fill_bits(draws: np.ndarray, key: Key, first: int) -> None:
 @inline
 def uniform(key: Key, n: int) -> float:
     """Draw n as a number strictly between 0 and 1."""
-    return (np.int64(bits(key, n) >> np.uint64(12)) + 0.5) * 2.0**-52
+    return (signed(bits(key, n) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 @inline
@@ -78,8 +78,8 @@ _WIDTHS, _HEIGHTS = _ziggurat()
 
 @inline
 def _in_layer(draw: Key) -> tuple[int, float]:
-    layer = np.int64(draw & np.uint64(255))
-    return layer, np.int64(draw >> np.uint64(11)) * 2.0**-53 * _WIDTHS[layer]
+    layer = signed(draw & np.uint64(255))
+    return layer, signed(draw >> np.uint64(11)) * 2.0**-53 * _WIDTHS[layer]
 
 
 @inline
@@ -128,13 +128,22 @@ def gamma(key: Key, shape: float) -> float:
         n += 2
 
 
+@inline
+def _poisson_chance(n: int, mean: float) -> float:
+    if n < 1000:
+        return math.exp(n * math.log(mean) - mean - math.lgamma(n + 1.0))
+    # Stirling's series, since the three large terms above would cancel each other's digits.
+    exponent = n - mean + n * math.log1p((mean - n) / n) - 1.0 / (12.0 * n)
+    return math.exp(exponent) / math.sqrt(2.0 * math.pi * n)
+
+
 @subroutine
 def poisson(u: float, mean: float) -> int:
     """The u-quantile of a Poisson distribution, in about 10 sqrt(mean) operations."""
     if mean <= 0.0:
         return 0
     mode = int(mean)
-    at_mode = math.exp(mode * math.log(mean) - mean - math.lgamma(mode + 1.0))
+    at_mode = _poisson_chance(mode, mean)
     below, term, n = 0.0, at_mode, mode
     while n > 0 and term > 1e-17:
         term *= n / mean

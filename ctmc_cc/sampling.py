@@ -70,7 +70,7 @@ class Sample:
         return True
 
     def _batches(self, total: int) -> Iterator[tuple[int, int]]:
-        """Cut up the replications. Threads play no part, so they cannot change even the rounding."""
+        """Cut up the replications. Threads play no part, so cannot change even the rounding."""
         first, left = self.count, total - self.count
         work = max(self.work, 1.0)
         size = min(max(left / 8, _SHORTEST_BATCH / work), _LONGEST_BATCH / work)

@@ -55,7 +55,7 @@ def _from_document(center: Center, document: Any) -> Ints:
     if document.get("format", RESULT_FORMAT) != RESULT_FORMAT:
         raise InputError(f"its format is {document['format']!r}. Upgrade ctmc-cc to read it.")
     if not document.get("agents"):
-        return _on_shifts(center, document)
+        return agents_on_shifts(center, document)
     agents = staffing_array(center, document["agents"])
     if _contradicts(center, document, agents):
         raise InputError(
@@ -68,11 +68,11 @@ def _contradicts(center: Center, document: dict[str, Any], agents: Ints) -> bool
     """Whether the shifts were edited, in a model that still defines shifts."""
     if not (center.shifts and document.get("shifts")):
         return False
-    worked = _on_shifts(center, document)
+    worked = agents_on_shifts(center, document)
     return bool(((worked != agents) & agents.any(axis=1, keepdims=True)).any())
 
 
-def _on_shifts(center: Center, document: dict[str, Any]) -> Ints:
+def agents_on_shifts(center: Center, document: dict[str, Any]) -> Ints:
     """(P, I) agents at work, from a schedule's `shifts` and `stand_ins`."""
     groups = {name: i for i, name in enumerate(center.groups)}
     worked = {}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,6 +28,12 @@ def erlang_staffing(tables: Tables, space: Space) -> Ints:
         group = min(needs, key=lambda i: (not staffable[p, i], needs[i] * costs[p, i]))
         agents[p, group] += needs[group]
     return np.maximum(agents, cell_bounds(tables)[0].reshape(space.shape))
+
+
+def erlang_schedule_cost(tables: Tables, space: Space) -> float:
+    """The cost of covering `erlang_staffing` with shifts. Like it, that knows no `max_agents`."""
+    free = replace(space, rules=space.rules[:0], allowance=space.allowance[:0])
+    return free.cost(cover_with_shifts(free, erlang_staffing(tables, free)))
 
 
 def cover_with_shifts(space: Space, agents: Ints, gap: float = _GAP) -> Ints:

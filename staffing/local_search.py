@@ -31,8 +31,8 @@ class LocalSearch:
 
     def descend(self, level: int) -> None:
         """Move `search.current` down the merit, in long strides, until it stops falling."""
-        search, trail = self._search, []
-        for _ in range(self._rounds // (1 + level)):
+        search, trail, rounds = self._search, [], self._rounds // (1 + level)
+        while rounds:
             start = search.current
             model = self._model(start, level)
             merit = self._soft_merit(model, start, _STIFFNESS[level])
@@ -44,8 +44,10 @@ class LocalSearch:
             search.note("descent", best)
             moves = np.abs(best.choice - start.choice).sum()
             self._depth = int(np.clip(moves + self._depth / 2, 8, 2 * _PASS))
+            # A stride that saves and leaves every target slack was only on the way to the edge.
+            rounds -= not (best.cost < start.cost and margins.min() > self._space.unit_cost)
             # Whole agents make the cost zigzag; with the margins valued at their prices it falls.
-            trail.append(best.cost - merit.prices @ margins)
+            trail.append(best.cost - float(merit.prices @ margins))
             if _has_levelled(trail, max(0.1 * self._space.unit_cost, 5e-4 * best.cost)):
                 return
 

@@ -41,7 +41,7 @@ class Model(NamedTuple):
 
 @dataclass
 class Merit:
-    """Cost plus a price on each constraint that rises as its margin falls (augmented Lagrangian)."""
+    """An augmented Lagrangian: each constraint has a price that rises as its margin falls."""
 
     prices: Floats  # at a margin of zero
     stiffness: Floats  # their rise per unit of shortfall
@@ -67,7 +67,7 @@ class Merit:
 class Scope(NamedTuple):
     """Which choices to propose."""
 
-    count: int
+    most: int
     depth: int  # the most moves
     budget: float = np.inf  # all cost less than this
     extra_agents: int | None = None  # if set, all have this many more agents than the start
@@ -100,15 +100,16 @@ class Beam:
         options = len(start)
         self._reach = 1 + np.sqrt(start) // (1 if options <= 16 else 2) + (options <= 16)
         trials = (options + 1) ** 2 * len(margins)
-        self._width = int(np.clip(_TRIALS_PER_STEP // trials, -(-scope.count // scope.depth), 32))
-        beam, layers = [_State(np.inf, self._space.cost(start), start, margins)], []
+        self._width = int(np.clip(_TRIALS_PER_STEP // trials, -(-scope.most // scope.depth), 32))
+        beam = [_State(np.inf, self._space.cost(start), start, margins)]
+        layers: list[list[_State]] = []
         best, stale = np.inf, 0
         while beam and len(layers) < scope.depth and stale < 4:
             beam = self._step(beam)
             layers.append([state for state in beam if state.cost < scope.budget * (1 - 1e-11)])
             if beam and any(layers):
                 best, stale = min(best, beam[0].value), 0 if beam[0].value < best else stale + 1
-        return _spread(layers, scope.count)
+        return _spread(layers, scope.most)
 
     def _step(self, beam: list[_State]) -> list[_State]:
         moves = [(*move, state) for state in beam for move in self._best_moves(state)]

@@ -131,7 +131,7 @@ class Optimizer:
             self._fit_to_time()
 
     def _measure_gap(self, replications: int) -> None:
-        """See how far the chain is from the real model here, so that the search can allow for it."""
+        """See how far the chain is from the real model here, for the search to allow for."""
         evaluator, point = self._evaluator, self.search.current
         replications = max(replications, 30)
         evaluator.compare(point, [], replications)

@@ -42,7 +42,7 @@ def _verdict(search: Search, point: Point) -> bool | None:
 
 
 def _most_promising(search: Search, points: list[Point]) -> list[Point]:
-    """As many as a narrow pass holds: those that no cheaper point is safer than, then the safest."""
+    """Enough for a narrow pass: those that no cheaper point is safer than, then the safest."""
     safety = np.array([(search.margins(p) / np.maximum(p.errors, 1e-12)).min() for p in points])
     leading = safety >= np.maximum.accumulate(safety)
     return [points[n] for n in np.lexsort((-safety, ~leading))[:_NARROW_PASS]]

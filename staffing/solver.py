@@ -11,7 +11,7 @@ from ctmc_cc.model.center import Center, threshold
 from ctmc_cc.model.tables import Ints, Tables, tabulate
 from ctmc_cc.runner import Runner
 from ctmc_cc.stats.result import Result
-from staffing.baseline import cover_with_shifts, erlang_staffing
+from staffing.baseline import erlang_schedule_cost, erlang_staffing
 from staffing.evaluator import Evaluator
 from staffing.optimizer import Optimizer
 from staffing.payroll import on_phones, payroll, whole_people
@@ -75,8 +75,7 @@ def schedule(
         tables = tabulate(center)
         roster = Roster(tables, stand_ins=stand_ins)
         optimizer = _optimizer(tables, roster.space, runner, engine, seed)
-        plain = Roster(tables, stand_ins=False).space if stand_ins else roster.space
-        usual = plain.cost(cover_with_shifts(plain, erlang_staffing(tables, plain)))
+        usual = erlang_schedule_cost(tables, Roster(tables, stand_ins=False).space)
         check = optimizer.run()
         choice = check.point.choice
         return Schedule(
@@ -145,7 +144,7 @@ def _warnings(optimizer: Optimizer, check: Verification) -> list[str]:
         notes.append(f"{cause} cut the search short. This is the best answer so far.")
     if check.status == "not_met" and optimizer.stopped == "done":
         label = optimizer.search.evaluator.targets.label
-        missed = [label(n) for n in np.flatnonzero(check.margins()[0] < 0)]
+        missed = [label(n) for n in np.flatnonzero(check.margins()[0] < 0).tolist()]
         more = f" and {len(missed) - 3} more" if missed[3:] else ""
         notes.append(
             f"These targets are out of reach: {'; '.join(missed[:3])}{more}. Raise max_agents on "

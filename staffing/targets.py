@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ctmc_cc.errors import InputError
-from ctmc_cc.model.center import period_start, threshold
-from ctmc_cc.model.parts import Target
+from ctmc_cc.model.center import Center, period_start, threshold
+from ctmc_cc.model.parts import CallType, Target
 from ctmc_cc.model.tables import Floats, Tables
 from ctmc_cc.model.values import duration_text
 from ctmc_cc.stats.measures import Key
@@ -112,7 +112,8 @@ class Targets:
 def _on_calls(tables: Tables) -> Iterator[Constraint]:
     center = tables.center
     volumes = [tables.volume.sum(axis=1), *tables.volume.T]
-    for (name, owner), volume in zip([(None, center), *center.calls.items()], volumes, strict=True):
+    owners: list[tuple[str | None, Center | CallType]] = [(None, center), *center.calls.items()]
+    for (name, owner), volume in zip(owners, volumes, strict=True):
         for measure, limit in _limits(owner.target):
             yield Constraint(Key(measure, name), float(limit), volume.sum())
         for measure, limit in _limits(owner.period_target):

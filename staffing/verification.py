@@ -14,7 +14,7 @@ from staffing.state import Search
 _RISK = 0.05
 _FEWEST = 30  # replications before a mean is taken to be normal
 _FIRST_LOOK = 200  # enough for measures that are worth reporting
-_HOPELESS = 2.5  # standard errors
+_HOPELESS = 3.0  # standard errors
 
 
 def bound_factor(replications: int, planned: int) -> float:
@@ -37,7 +37,7 @@ class Verification:
         scores = np.maximum(point.scores + search.gap, 1e-9)
         needed = ((bound_factor(1, 1) * point.spread / scores) ** 2).max()
         self._first = min(_FIRST_LOOK, self._most)
-        self._planned = int(np.clip(needed, self._first, max(self._most // 2, self._first)))
+        self._planned = max(int(np.clip(needed, self._most / 8, self._most / 2)), self._first)
         keys = all_keys(tables)
         places = {key: place for place, key in enumerate(keys)}
         self._rows = [places[key] for key in self._targets.keys]
@@ -47,7 +47,7 @@ class Verification:
 
     def run(self, deadline: float) -> bool:
         """Simulate until the status is settled. False if the deadline came first."""
-        total = max(self._first, self._planned // 8, self.sample.count)
+        total = max(self._first, self._planned // 16, self.sample.count)
         while self.sample.grow(self._runner, total, deadline):
             if self.status == "verified" or total >= self._most or self._is_hopeless():
                 return True

@@ -8,8 +8,11 @@ import itertools
 from collections import defaultdict
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import expm
+from scipy.sparse.linalg import expm_multiply
 
+FOR_EVER = 1e5
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
@@ -23,6 +26,7 @@ class ExactCenter:
             for g, n in zip(center.groups, agents, strict=True)
         }
         self.states, self.number = [], {}
+        self._steps, self._endings, self._waits = {}, {}, {}
         self._add(((0,) * len(self.links), ()))
         # Periods, then the time after closing, which is "period" P.
         periods = range(center.periods + 1)
@@ -37,6 +41,7 @@ class ExactCenter:
                         tags[p, k] += [(state, self._add(to), r) for to, r in outcomes]
         self.rates = [self._matrix(moves[p]) for p in periods]
         self.rates = [q - np.diag(q.sum(axis=1)) for q in self.rates]
+        self._sparse = [sparse.csr_array(q.T) for q in self.rates]
         self.openings = [self._matrix(openings[p]) for p in periods]
         self.tagging = {key: self._matrix(value) for key, value in tags.items()}
 
@@ -119,12 +124,17 @@ class ExactCenter:
 
     def _advance(self, chances, p, start, seconds):
         while p < self.center.periods and start + seconds > self.center.period:
-            chances = chances @ self._step(p, self.center.period - start) @ self.openings[p + 1]
+            chances = self._evolve(chances, p, self.center.period - start) @ self.openings[p + 1]
             p, start, seconds = p + 1, 0.0, start + seconds - self.center.period
-        return chances @ self._step(p, seconds)
+        return self._evolve(chances, p, seconds)
+
+    def _evolve(self, chances, p, seconds):
+        if len(chances) < 160:
+            return chances @ self._step(p, seconds)
+        return expm_multiply(self._sparse[p] * seconds, chances)
 
     def _step(self, p, seconds):
-        cache = self.__dict__.setdefault("_steps", {})
+        cache = self._steps
         if (p, seconds) not in cache:
             cache[p, seconds] = expm(self.rates[p] * seconds)
         return cache[p, seconds]
@@ -137,20 +147,27 @@ class ExactCenter:
                 low + (high - low) * (NODES + 1) / 2, (high - low) * WEIGHTS / 2, strict=True
             )
 
-    def _total_wait(self, chances, p, start):
-        """E[wait; answered]: the chance of still waiting and being answered in the end, summed."""
-        periods, length = self.center.periods, self.center.period
-        waiting = self._of_states(lambda *_: 1.0)
-        total, answered = 0.0, self._ending("by")
-        for q in range(p, periods + 1):
-            begin = start if q == p else 0.0
-            end = length if q < periods else 2e4
-            for t, weight in self._times(begin, end, [100, 300, 1000, 3000] * (q == periods)):
-                now = chances @ self._step(q, t - begin) * waiting
-                total += weight * self._advance(now, q, t, 1e6) @ answered
-            if q < periods:
-                chances = chances @ self._step(q, end - begin) @ self.openings[q + 1]
-        return total
+    def _ending_from(self, p):
+        """From the end of period p, the chances of each last state."""
+        if p not in self._endings:
+            last = p == self.center.periods - 1
+            rest = self._step(p + 1, FOR_EVER if last else self.center.period)
+            self._endings[p] = self.openings[p + 1] @ (
+                rest if last else rest @ self._ending_from(p + 1)
+            )
+        return self._endings[p]
+
+    def _wait_ahead(self, p, seconds):
+        """By state, with this much of period p left: E[further wait; answered] and P[answered]."""
+        size = len(self.states)
+        waiting = sparse.diags_array(self._of_states(lambda *_: 1.0))
+        both = sparse.block_array([[self.rates[p], waiting], [None, self.rates[p]]], format="csr")
+        if p == self.center.periods:
+            return expm(both.toarray() * FOR_EVER) @ np.append(np.zeros(size), self._ending("by"))
+        if p not in self._waits:
+            later = self._wait_ahead(p + 1, self.center.period).reshape(2, size)
+            self._waits[p] = (later @ self.openings[p + 1].T).ravel()
+        return expm_multiply(both * seconds, self._waits[p])
 
     def counts(self, thresholds, waits=False):
         """Expected counts and time integrals, keyed by (name, owner, period)."""
@@ -159,7 +176,7 @@ class ExactCenter:
         kinks = [-s % center.period for s in thresholds]
         for p in range(center.periods):
             for t, weight in self._times(0.0, center.period, kinks):
-                now = opening @ self._step(p, t)
+                now = self._evolve(opening, p, t)
                 self._count_time(counts, now * weight, p)
                 for k, call in center.calls.items():
                     rate = np.broadcast_to(call.volume, center.periods)[p] / center.period
@@ -180,7 +197,7 @@ class ExactCenter:
 
     def _count_calls(self, counts, calls, arrival, thresholds, waits):
         k, p, t = arrival
-        final = self._advance(calls, p, t, 1e6)
+        final = self._evolve(calls, p, self.center.period - t) @ self._ending_from(p)
         counts["offered", k, p] += calls.sum()
         counts["delayed", k, p] += calls @ ~self._ending("by")
         for name, prefix in {"answered": "by", "abandoned": "gone", "blocked": "blocked"}.items():
@@ -192,7 +209,9 @@ class ExactCenter:
             counts[f"good {s}", k, p] += later @ self._ending("by")
             counts[f"early {s}", k, p] += later @ self._ending("gone")
         if waits:
-            counts["wait", k, p] += self._total_wait(calls, p, t)
+            counts["wait", k, p] += (
+                calls @ self._wait_ahead(p, self.center.period - t)[: len(calls)]
+            )
 
 
 def total(counts, name, owner=None, period=None):

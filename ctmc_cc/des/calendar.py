@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ctmc_cc.des.state import Calendar
-from ctmc_cc.jit.compiler import inline
+from ctmc_cc.jit.compiler import inline, unsigned
 
 NEVER = math.inf
 _NEVER_BITS = int(np.float64(NEVER).view(np.int64))
@@ -31,18 +31,18 @@ def schedule(calendar: Calendar, source: int, time: float) -> None:
     sources = len(calendar.times)
     calendar.times[source] = time
     earliest = np.float64(time).view(np.int64) & -sources | source
-    node = np.uint32(sources + source)
+    node = unsigned(sources + source)
     calendar.tree[node] = earliest
     while node > 1:
-        earliest = min(earliest, calendar.tree[np.uint32(node ^ 1)])
-        node = np.uint32(node >> 1)
+        earliest = min(earliest, calendar.tree[unsigned(node ^ 1)])
+        node = unsigned(node >> 1)
         calendar.tree[node] = earliest
 
 
 @inline
-def first(calendar: Calendar) -> np.uint32:
+def first(calendar: Calendar) -> int:
     """The source whose event comes next."""
-    return np.uint32(calendar.tree[1] & (len(calendar.times) - 1))
+    return unsigned(calendar.tree[1] & (len(calendar.times) - 1))
 
 
 @inline

@@ -1,9 +1,7 @@
 """What the detailed simulator counts when something happens to a call or an agent."""
 
-import numpy as np
-
 from ctmc_cc.des.state import Floor, Record, Script
-from ctmc_cc.jit.compiler import inline, subroutine
+from ctmc_cc.jit.compiler import inline, signed, subroutine, unsigned
 
 
 @inline
@@ -15,7 +13,7 @@ def row_of(floor: Floor, script: Script, span: int) -> int:
 @inline
 def count(floor: Floor, row: int, column: int, amount: float) -> None:
     """Add to one counter."""
-    floor.counters[np.uint32(row + column)] += amount
+    floor.counters[unsigned(row + column)] += amount
 
 
 @subroutine
@@ -37,7 +35,7 @@ def count_answer(floor: Floor, script: Script, number: int, call: Record, end: f
         if end <= now.span_end:
             count(floor, now.row, busy, end - now.time)
         else:
-            _spread(floor, script, busy, np.int64(now.span), now.time, end)
+            _spread(floor, script, busy, signed(now.span), now.time, end)
 
 
 @inline
@@ -46,7 +44,7 @@ def _count_queued(floor: Floor, script: Script, k: int, call: Record, end: float
     if end <= script.spans[call.span].end:
         count(floor, call.row, queued, end - call.arrived)
     else:
-        _spread(floor, script, queued, np.int64(call.span), call.arrived, end)
+        _spread(floor, script, queued, signed(call.span), call.arrived, end)
 
 
 @inline

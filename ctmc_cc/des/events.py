@@ -1,12 +1,10 @@
 """A call arrives; a call ends."""
 
-import numpy as np
-
 from ctmc_cc import rng
 from ctmc_cc.des import calendar, queues, times
 from ctmc_cc.des.counting import count, count_abandonment, count_answer, count_wait
 from ctmc_cc.des.state import Floor, Record, Script
-from ctmc_cc.jit.compiler import inline
+from ctmc_cc.jit.compiler import inline, unsigned
 
 
 @inline
@@ -46,7 +44,7 @@ def _find_no_agent(floor: Floor, script: Script, k: int, call: Record) -> None:
 def take_seat(floor: Floor, group: Record) -> int:
     """Make one more agent of the group busy, and return that agent's seat."""
     group.busy += 1
-    return floor.free_seats[np.uint32(group.first_seat + group.busy - 1)]
+    return floor.free_seats[unsigned(group.first_seat + group.busy - 1)]
 
 
 @inline
@@ -73,10 +71,10 @@ def finish(floor: Floor, script: Script, seat: int) -> None:
     if group.busy <= group.agents:
         number = queues.choose_link(floor, script, group)
         if number != queues.NO_LINK:
-            answer_waiting(floor, script, np.uint32(number), seat)
+            answer_waiting(floor, script, unsigned(number), seat)
             return
     elif floor.columns.full:
         count(floor, now.row, floor.columns.staffed + i, now.time - now.span_start)
     group.busy -= 1
-    floor.free_seats[np.uint32(group.first_seat + group.busy)] = seat
+    floor.free_seats[unsigned(group.first_seat + group.busy)] = seat
     calendar.schedule(floor.endings, seat, calendar.NEVER)

@@ -1,12 +1,10 @@
 """The detailed simulator's day: span by span, event by event."""
 
-import numpy as np
-
 from ctmc_cc import rng
 from ctmc_cc.des import calendar, events, queues, times
 from ctmc_cc.des.counting import count, row_of
 from ctmc_cc.des.state import Floor, Record, Script
-from ctmc_cc.jit.compiler import inline, subroutine
+from ctmc_cc.jit.compiler import inline, subroutine, unsigned
 from ctmc_cc.jit.reference import by_reference
 from ctmc_cc.stats.counters import Days
 
@@ -56,7 +54,7 @@ def _open_span(floor: Floor, script: Script) -> None:
         queue = floor.queues[k]
         queue.mean_gap = script.demand[now.span, k].mean_gap / now.busyness
         gap = queue.owed * queue.mean_gap if queue.mean_gap < calendar.NEVER else calendar.NEVER
-        calendar.schedule(floor.arrivals, np.uint32(k), now.time + gap)
+        calendar.schedule(floor.arrivals, unsigned(k), now.time + gap)
     for i in range(len(floor.groups)):
         group = floor.groups[i]
         group.agents = script.agents[now.staffing, now.span, i]
@@ -64,7 +62,7 @@ def _open_span(floor: Floor, script: Script) -> None:
             number = queues.choose_link(floor, script, group)
             if number == queues.NO_LINK:
                 break
-            events.answer_waiting(floor, script, np.uint32(number), events.take_seat(floor, group))
+            events.answer_waiting(floor, script, unsigned(number), events.take_seat(floor, group))
 
 
 @subroutine
@@ -99,7 +97,7 @@ def _close_span(floor: Floor, script: Script) -> None:
     if now.time == calendar.NEVER:
         # Whoever is left hangs up in the end, even a patient caller whom nobody can answer.
         for k in range(len(floor.queues)):
-            queues.purge(floor, script, np.uint32(k))
+            queues.purge(floor, script, unsigned(k))
         return
     for k in range(len(floor.queues)):
         # Keeping what is left of the gap makes arrivals a time change of one Poisson process.

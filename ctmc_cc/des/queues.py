@@ -6,11 +6,9 @@ it or when the length of its queue matters.
 
 import math
 
-import numpy as np
-
 from ctmc_cc.des.counting import count_abandonment
 from ctmc_cc.des.state import LONGEST_WAITING, PRIORITY, Floor, Record, Script
-from ctmc_cc.jit.compiler import inline, subroutine
+from ctmc_cc.jit.compiler import inline, signed, subroutine, unsigned
 
 NO_LINK = -1
 
@@ -18,7 +16,7 @@ NO_LINK = -1
 @inline
 def waiting(floor: Floor, k: int, place: int) -> Record:
     """The call at a place from head to tail. Places only grow; the buffer wraps."""
-    return floor.rings[k, np.uint32(place & floor.now.ring_mask)]
+    return floor.rings[k, unsigned(place & floor.now.ring_mask)]
 
 
 @inline
@@ -28,7 +26,7 @@ def join(floor: Floor, k: int, call: Record) -> None:
     if queue.tail - queue.head > now.ring_mask:
         now.overflow = True  # the replication is run again with more room
         return
-    floor.rings[k, np.uint32(queue.tail & now.ring_mask)] = call
+    floor.rings[k, unsigned(queue.tail & now.ring_mask)] = call
     queue.tail += 1
     queue.soonest = min(queue.soonest, call.deadline)
     now.held += 1
@@ -75,7 +73,7 @@ def is_full(floor: Floor, script: Script) -> bool:
         return False
     total = 0
     for k in range(len(floor.queues)):
-        total += _length(floor, script, np.uint32(k))
+        total += _length(floor, script, unsigned(k))
     return total >= floor.now.capacity
 
 
@@ -99,11 +97,11 @@ def choose_link(floor: Floor, script: Script, group: Record) -> int:
         if not _has_caller(floor, script, k):
             continue
         if floor.now.routing == PRIORITY:
-            return np.int64(number)
+            return signed(number)
         if floor.now.routing == LONGEST_WAITING:
             claim = -waiting(floor, k, floor.queues[k].head).arrived
         else:
             claim = _length(floor, script, k)
         if claim > best_claim:
-            best, best_claim = np.int64(number), claim
+            best, best_claim = signed(number), claim
     return best

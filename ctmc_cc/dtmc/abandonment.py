@@ -11,7 +11,7 @@ import numpy as np
 from ctmc_cc import rng
 from ctmc_cc.dtmc import rings, waits
 from ctmc_cc.dtmc.state import Chain, Record
-from ctmc_cc.jit.compiler import inline, subroutine
+from ctmc_cc.jit.compiler import inline, signed, subroutine
 
 NEVER = 2**62
 _SHARES = 0.5 ** np.arange(30)  # of the top rate, in each piece
@@ -37,7 +37,7 @@ def choose_piece(clock: Record, gaps: int) -> None:
             clock.piece_rate, clock.candidate = 0.0, NEVER
             return
         spare = clock.top_rate / (_HEADROOM * clock.abandon_rate)
-        halvings = (np.float64(spare).view(np.int64) >> 52) - 1023  # log2, from the exponent
+        halvings = (signed(np.float64(spare).view(np.int64)) >> 52) - 1023  # floor of log2
         piece = min(max(halvings, 0), len(_SHARES) - 1)
     clock.piece_rate = _SHARES[piece] * clock.top_rate
     skipped = _MEAN_SKIPS[piece] * rng.exponential(clock.abandon_key, _next_draw(clock))

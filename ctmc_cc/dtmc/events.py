@@ -5,7 +5,7 @@ import numpy as np
 from ctmc_cc.dtmc import abandonment, lanes, pools, rings, waits
 from ctmc_cc.dtmc.lanes import Mask
 from ctmc_cc.dtmc.state import LONGEST_WAITING, PRIORITY, Chain, Record
-from ctmc_cc.jit.compiler import inline, subroutine
+from ctmc_cc.jit.compiler import inline, signed, subroutine
 
 
 @inline
@@ -40,7 +40,7 @@ def _find_no_agent(chain: Chain, k: int, event: Record, mask: Mask) -> None:
         if not mask:
             return
     if event.where < queue.balk:
-        waits.tally_abandonment(chain, k, np.int64(0), mask)
+        waits.tally_abandonment(chain, k, signed(0), mask)
         return
     rings.push(chain, k, event.step, mask)
 
@@ -165,7 +165,7 @@ def _answer_oldest(chain: Chain, group: Record, number: int, mask: Mask, step: i
             waits.tally_carried_answer(chain, number, call, step, answered)
         call.lanes ^= answered
         mask ^= answered
-        rings.pop(chain, queue, np.int64((place == queue.head) & (call.lanes == 0)))
+        rings.pop(chain, queue, signed((place == queue.head) & (call.lanes == 0)))
         place += 1
 
 

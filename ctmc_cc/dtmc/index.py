@@ -11,7 +11,7 @@ import numpy as np
 
 from ctmc_cc import rng
 from ctmc_cc.dtmc.state import BLOCK, GAP_CELLS, Index, Record
-from ctmc_cc.jit.compiler import subroutine
+from ctmc_cc.jit.compiler import signed, subroutine, unsigned
 
 EVENT_BITS = 40
 GAP_BITS = 24
@@ -74,15 +74,15 @@ def draw_block(index: Index, clock: Record) -> int:
     step, last = clock.origin + clock.events + clock.gaps, clock.origin + clock.steps
     count = 0
     while count < BLOCK:
-        low = np.int64(draws[count] & np.uint64(2**GAP_BITS - 1))
-        high = np.int64(draws[count] >> np.uint64(GAP_BITS))
-        gap = np.int64(gap_cells[low * GAP_CELLS >> GAP_BITS])
+        low = signed(draws[count] & np.uint64(2**GAP_BITS - 1))
+        high = signed(draws[count] >> np.uint64(GAP_BITS))
+        gap = signed(gap_cells[low * GAP_CELLS >> GAP_BITS])
         step += 1 + (gap if gap >= 0 else _rare_gap(clock, low))
         if step > last:
             break
-        source = cells[np.uint32(high >> shift)]
+        source = cells[unsigned(high >> shift)]
         while high >= sources[source].end:
-            source = np.uint32(source + 1)
+            source = unsigned(source + 1)
         event = block[count]
         event.step, event.source = step, source
         event.where = np.float32(high - sources[source].start) * sources[source].scale

@@ -5,7 +5,7 @@ import numpy as np
 from ctmc_cc.dtmc import abandonment, events, lanes, single, stages, tallies
 from ctmc_cc.dtmc.index import draw_block
 from ctmc_cc.dtmc.state import BLOCK, Chain, Index, Plan
-from ctmc_cc.jit.compiler import subroutine
+from ctmc_cc.jit.compiler import subroutine, unsigned
 from ctmc_cc.jit.reference import by_reference
 from ctmc_cc.stats.counters import Days
 
@@ -50,7 +50,7 @@ def run_stage(chain: Chain, plan: Plan, index: Index) -> None:
 
 @subroutine
 def _run_block(chain: Chain, block: np.ndarray, count: int) -> None:
-    clock, types = chain.clock, np.uint32(len(chain.queues))
+    clock, types = chain.clock, unsigned(len(chain.queues))
     alone = lanes.every(chain.scratch.lanes) == 1  # known when compiling
     earlier = clock.events - count
     gapless = clock.origin + earlier + 1  # the first event's step, had there been no gap steps
@@ -60,7 +60,7 @@ def _run_block(chain: Chain, block: np.ndarray, count: int) -> None:
             n = single.run_one_queue(chain, block, n, count)
             if n == count:
                 return
-        event = block[np.uint32(n)]
+        event = block[unsigned(n)]
         gaps = event.step - gapless - n
         while clock.candidate <= gaps:
             abandonment.visit_candidate(chain, earlier + n)
@@ -71,4 +71,4 @@ def _run_block(chain: Chain, block: np.ndarray, count: int) -> None:
             if clock.abandon_rate > clock.piece_rate:
                 abandonment.choose_piece(clock, gaps)
         else:
-            events.complete(chain, chain.groups[np.uint32(event.source - types)], event)
+            events.complete(chain, chain.groups[unsigned(event.source - types)], event)

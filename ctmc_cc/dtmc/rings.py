@@ -5,13 +5,13 @@ import numpy as np
 from ctmc_cc.dtmc import lanes
 from ctmc_cc.dtmc.lanes import Mask
 from ctmc_cc.dtmc.state import Chain, Record
-from ctmc_cc.jit.compiler import inline
+from ctmc_cc.jit.compiler import inline, signed, unsigned
 
 
 @inline
 def call_at(chain: Chain, k: int, place: int) -> Record:
     """The call at a place from head to tail. Places only grow; the buffer wraps."""
-    return chain.rings[k, np.uint32(place & chain.clock.ring_mask)]
+    return chain.rings[k, unsigned(place & chain.clock.ring_mask)]
 
 
 @inline
@@ -51,7 +51,7 @@ def remove(chain: Chain, k: int, place: int) -> None:
     queue = chain.queues[k]
     for hole in range(place, queue.head, -1):
         chain.rings[k, hole & chain.clock.ring_mask] = call_at(chain, k, hole - 1)
-    pop(chain, queue, np.int64(1))
+    pop(chain, queue, signed(1))
 
 
 @inline

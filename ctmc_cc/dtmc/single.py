@@ -8,7 +8,7 @@ import numpy as np
 
 from ctmc_cc.dtmc import rings, waits
 from ctmc_cc.dtmc.state import Chain, Record
-from ctmc_cc.jit.compiler import inline, subroutine
+from ctmc_cc.jit.compiler import inline, signed, subroutine, unsigned
 
 
 def note_habits(chain: Chain) -> None:
@@ -29,8 +29,8 @@ def take_habitual(chain: Chain, event: Record) -> bool:
     group, queue = chain.groups[habit.group], chain.queues[habit.queue]
     if not (habit.arrival & group.free | habit.completion & ~(queue.waiting | group.over)):
         return False
-    placed = np.int64(habit.arrival)
-    change = placed - (habit.completion & _above(group.busy[0], np.int64(event.where)))
+    placed = signed(habit.arrival)
+    change = placed - (habit.completion & _above(group.busy[0], signed(event.where)))
     group.busy[0] += change
     group.free = group.busy[0] < group.agents[0]
     queue.offered += habit.arrival
@@ -62,21 +62,21 @@ def _room(chain: Chain) -> int:
 def run_one_queue(chain: Chain, block: np.ndarray, n: int, count: int) -> int:
     """Run a block's events from n on. Returns the first that this path cannot take, or `count`."""
     clock, queue, group, mark = chain.clock, chain.queues[0], chain.groups[0], chain.marks[0, 0]
-    ring, wrap, agents = chain.rings[0], clock.ring_mask, np.int64(group.agents[0])
-    head, tail, busy = queue.head, queue.tail, np.int64(group.busy[0])
+    ring, wrap, agents = chain.rings[0], clock.ring_mask, signed(group.agents[0])
+    head, tail, busy = queue.head, queue.tail, signed(group.busy[0])
     candidate_step = clock.origin + clock.events - count + clock.candidate  # less n
     room, balk = _room(chain), np.float32(queue.balk)
     at_once = balked = waited = moment = 0
     late = np.float32(0.0)
     while n < count:
-        event = block[np.uint32(n)]
-        arrives = 1 - np.int64(event.source)
+        event = block[unsigned(n)]
+        arrives = 1 - signed(event.source)
         placed = arrives & _above(agents, busy)
-        balks = (arrives - placed) & np.int64(event.where < balk)
+        balks = (arrives - placed) & signed(event.where < balk)
         joins = arrives - placed - balks
         if event.step > candidate_step + n or tail + arrives - placed - head > room:
             break
-        done = (1 - arrives) & _above(busy, np.int64(event.where))
+        done = (1 - arrives) & _above(busy, signed(event.where))
         takes = done & _above(tail, head)
         steps = (event.step - ring[head & wrap].step) * takes
         ring[tail & wrap].step, ring[tail & wrap].lanes = event.step, 1
@@ -97,7 +97,7 @@ def run_one_queue(chain: Chain, block: np.ndarray, n: int, count: int) -> int:
 @inline
 def _above(a: int, b: int) -> int:
     """1 if a > b, else 0, as arithmetic that the compiler will not turn back into a branch."""
-    return np.int64(np.uint64(b - a) >> np.uint64(63))  # type: ignore[return-value]
+    return signed(np.uint64(b - a) >> np.uint64(63))
 
 
 @inline

@@ -13,7 +13,7 @@ from ctmc_cc.dtmc import lanes, rings, stages
 from ctmc_cc.dtmc.kernel import run_stage
 from ctmc_cc.dtmc.lanes import Mask
 from ctmc_cc.dtmc.state import Chain, Index, Plan, Record
-from ctmc_cc.jit.compiler import inline, record, subroutine
+from ctmc_cc.jit.compiler import inline, record, signed, subroutine
 from ctmc_cc.jit.reference import by_reference
 from ctmc_cc.stats.counters import Days
 
@@ -86,7 +86,7 @@ def _earliest_period(chain: Chain, period: int) -> int:
     """The first period whose counters can still change: calls count where they arrived."""
     for k in range(len(chain.queues)):
         for place in range(chain.queues[k].head, chain.queues[k].tail):
-            period = min(period, np.int64(rings.call_at(chain, k, place).period))
+            period = min(period, signed(rings.call_at(chain, k, place).period))
     return period
 
 

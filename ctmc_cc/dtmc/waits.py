@@ -13,7 +13,7 @@ from ctmc_cc.dtmc import lanes
 from ctmc_cc.dtmc.index import ARRIVAL_TIMES, LEAVING_TIMES
 from ctmc_cc.dtmc.lanes import Mask
 from ctmc_cc.dtmc.state import Chain, Record, counter
-from ctmc_cc.jit.compiler import inline, subroutine
+from ctmc_cc.jit.compiler import inline, subroutine, unsigned
 
 # The table spans this many standard deviations each way, plus a few steps for skewed cases.
 SPREAD, MARGIN = 7.0, 12
@@ -56,7 +56,7 @@ def _build_table(table: np.ndarray, threshold: Record, clock: Record) -> None:
 @inline
 def lateness(chain: Chain, mark: Record, steps: int) -> np.float32:
     """The chance that a wait of this many steps is above the mark's threshold."""
-    return chain.lateness[np.uint32(mark.table + max(min(steps, mark.last) - mark.first, 0))]
+    return chain.lateness[unsigned(mark.table + max(min(steps, mark.last) - mark.first, 0))]
 
 
 @inline

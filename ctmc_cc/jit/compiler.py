@@ -22,6 +22,11 @@ from ctmc_cc.jit.pipeline import CompactCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Casts inside kernels. An unsigned index spares numba's test for negative ones, and a signed
+# constant keeps numba from compiling a helper once more for that very value.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
+
 CACHE_LINE = 64
 _OPTIONS = {
     "nogil": True,

@@ -1,12 +1,17 @@
 """What every part of a model shares: it is frozen, refuses unknown keys and explains its errors."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 
 from ctmc_cc.errors import InputError, suggest
 from ctmc_cc.model import values
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
 _MOST_PROBLEMS = 10
 
@@ -42,7 +47,7 @@ def explain(error: ValidationError) -> str:
     return "\n".join(lines)
 
 
-class _Explained(type(BaseModel)):  # type: ignore[misc]
+class _Explained(ModelMetaclass):
     # Overriding __init__ instead would also catch nested parts, and lose their path.
     def __call__(cls, **fields: Any) -> Any:
         try:

@@ -70,8 +70,8 @@ def groups_serving(center: Center, call_type: str) -> tuple[str, ...]:
 
 def threshold(center: Center, call_type: str | None, *, in_period: bool) -> float:
     """The seconds within which an answer counts: the most specific `within` that is set."""
-    owners = [center] if call_type is None else [center.calls[call_type], center]
-    for owner in owners:
+    owners: list[Center | CallType] = [] if call_type is None else [center.calls[call_type]]
+    for owner in (*owners, center):
         targets = (owner.target, owner.period_target)
         for target in reversed(targets) if in_period else targets:
             if target is not None and target.within is not None:

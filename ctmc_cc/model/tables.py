@@ -1,4 +1,4 @@
-"""A center as arrays. P is periods, K call types, I groups, and L links (one skill of one group)."""
+"""A center as arrays. P is periods, K call types, I groups, L links (one skill of one group)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

@@ -27,7 +27,7 @@ def amount(value: Any) -> float:
     """A finite number of zero or more."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise ValueError(f"{value!r} is not a number. Write one without quotes, such as 12.")
-    if not abs(value) < 1e300:
+    if not -1e300 < value < 1e300:  # type: ignore[operator]
         raise ValueError(f"{value} is not a finite number. Write one such as 12.")
     if value < 0:
         raise ValueError(f"{value} is negative. Use zero or more.")

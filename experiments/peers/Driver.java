@@ -34,6 +34,7 @@ import umontreal.iro.lecuyer.xmlbind.ArrayConverter;
  */
 public class Driver {
     static final double WARM_UP_SECONDS = 4;
+    static final int TIMED_RUNS = 3; // the shortest counts, as on our side
     static final double PILOT_SECONDS = 0.1;
     static final int PILOT_ROUNDS = 6;
     static final int MOST_PIECES = 3;
@@ -161,10 +162,17 @@ public class Driver {
         for (double start = processorSeconds(); processorSeconds() - start < WARM_UP_SECONDS; ) {
             pilot(settings, PILOT_SECONDS);
         }
-        ContactCenterSim simulator = build(settings, replications);
-        var measure = PerformanceMeasureType.SERVICELEVEL;
         double[] levels = new double[staffings.length];
         double[] errors = new double[staffings.length];
+        double seconds = Double.POSITIVE_INFINITY;
+        for (int run = 0; run < TIMED_RUNS; run++) {
+            seconds = Math.min(seconds, timeOnce(build(settings, replications), levels, errors));
+        }
+        return List.of(seconds, Arrays.toString(levels), Arrays.toString(errors));
+    }
+
+    double timeOnce(ContactCenterSim simulator, double[] levels, double[] errors) {
+        var measure = PerformanceMeasureType.SERVICELEVEL;
         System.gc();
         long start = System.nanoTime();
         for (int s = 0; s < staffings.length; s++) {
@@ -175,8 +183,7 @@ public class Driver {
             errors[s] = Math.sqrt(
                     overall(simulator.getVariance(measure)) / simulator.getCompletedSteps());
         }
-        double seconds = (System.nanoTime() - start) / 1e9;
-        return List.of(seconds, Arrays.toString(levels), Arrays.toString(errors));
+        return (System.nanoTime() - start) / 1e9;
     }
 
     int[] byGroup(IntBinaryOperator pick) {

@@ -73,8 +73,10 @@ class Comparison:
             f"{printable(self.des.center.name) or 'Center'}: the engines "
             f"{'agree' if worst <= _AGREEING else 'differ'}; the largest gap is {worst:.1f} "
             "standard errors.",
-            f"Markov chain (dtmc): {chain['replications']:,} replications in {chain['seconds']:.2f} s. "
-            f"Detailed (des): {detailed['replications']:,} in {detailed['seconds']:.2f} s.",
+            *(
+                f"{row['engine']}: {row['replications']:,} replications in {row['seconds']:.2f} s."
+                for row in (chain, detailed)
+            ),
         ]
         if chain["efficiency"] and detailed["efficiency"]:
             ratio = chain["efficiency"] / detailed["efficiency"]

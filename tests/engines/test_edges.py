@@ -134,5 +134,5 @@ def test_calls_are_conserved_in_any_center(center, run):
                 for g, group in center.groups.items()
                 if k in group.calls
             ]
-            assert sum(shares) == pytest.approx(answered > 0)
+            assert sum(shares) == pytest.approx(float(answered > 0))
     assert all(row["value"] is None or 0 <= row["value"] < 1e9 for row in result.rows())

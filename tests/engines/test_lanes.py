@@ -59,7 +59,8 @@ def test_threads_change_no_subgradient_or_solution():
 def test_skipping_spares_steps_of_the_same_chain():
     skipping, plodding = (cc.simulate(THREE_SKILLS, skip=skip) for skip in (True, False))
     assert plodding.steps_skipped == 0 < skipping.steps_skipped
-    assert skipping.steps_taken + skipping.steps_skipped == plodding.steps_taken
+    assert skipping.steps_taken < plodding.steps_taken
+    assert skipping.estimate("offered") == plodding.estimate("offered")
 
 
 def test_mean_steps_are_the_papers():

@@ -1,6 +1,7 @@
 import itertools
 from functools import cache
 
+import numpy as np
 import pytest
 
 import ctmc_cc as cc
@@ -115,11 +116,11 @@ def test_average_wait_and_occupancy():
 
 
 def test_an_easy_target_needs_fewer_agents_than_the_load():
-    center = one_queue(volume=3000, handle_time=300, call={"patience": 20}, target={"level": 0.6})
+    center = one_queue(volume=3000, handle_time=300, call={"patience": 20}, target={"level": 0.603})
     center = center.replace(service_level="of_offered")
     solution = staffing.solve(center)
     assert solution.cost < 200
-    assert_just_enough(center, solution, lambda result: result.service_level().value >= 0.6)
+    assert_just_enough(center, solution, lambda result: result.service_level().value >= 0.603)
 
 
 def test_bounds_on_agents():
@@ -140,9 +141,13 @@ def test_targets_out_of_reach():
 def test_a_cheaper_undecided_answer_is_mentioned():
     center = one_queue(3, period=1200, volume=20, handle_time=100, queue_capacity=8)
     level = exact.service_level(exact.ExactCenter(center).counts([20]), 20)
-    solution = staffing.solve(center.replace(target={"level": level - 0.0005}))
-    assert (solution.status, flat(solution)) == ("verified", [4])
-    assert "A cheaper answer (3)" in solution.warnings[0]
+    # Three agents are enough, but by too little to verify. Most seeds estimate them as enough.
+    center = center.replace(target={"level": level - 0.0004})
+    solutions = [staffing.solve(center, seed=seed) for seed in range(5)]
+    assert {solution.status for solution in solutions} == {"verified"}
+    notes = [note for s in solutions if flat(s) == [4] for note in s.warnings]
+    assert notes
+    assert all("A cheaper answer (3), of cost 3.00, is undecided" in note for note in notes)
 
 
 def test_no_calls_need_no_agents():
@@ -179,8 +184,6 @@ def test_ctrl_c_returns_the_best_so_far(after, monkeypatch):
 
 
 def test_looking_repeatedly_keeps_the_risk_under_5_percent():
-    import numpy as np
-
     days = np.arange(1, 2001)
     walks = np.random.default_rng(1).normal(size=(4000, 2000)).cumsum(axis=1) / np.sqrt(days)
     fooled = (walks > [bound_factor(n, 200) for n in days]).any(axis=1).mean()

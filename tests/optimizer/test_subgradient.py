@@ -5,7 +5,7 @@ import ctmc_cc as cc
 import staffing
 from ctmc_cc import changes
 from tests import exact
-from tests.helpers import assert_near, both_engines, error, small_day, with_calls
+from tests.helpers import assert_near, both_engines, error, one_queue, small_day, with_calls
 
 DAY = cc.example("day-5x12")
 
@@ -29,16 +29,15 @@ def test_gains_match_the_exact_chain(engine):
 
 
 def test_splitting_matches_the_exact_chain():
-    short = small_day()
-    center = short.replace(
-        calls={k: call.replace(volume=call.volume * 12) for k, call in short.calls.items()},
-        groups={g: group.replace(agents=group.agents * 12) for g, group in short.groups.items()},
-    )
-    slopes = staffing.subgradient(center, replications=6000)
-    # The first period has the warm-up, the last has the closing, and a pass ends in period 32.
-    for group, period in [("only_a", 1), ("only_a", 32), ("both", 32), ("both", 36)]:
-        gain = exact_gain(center, group, period, 1, lambda c: exact.service_level(c, 45))
-        assert_near(slopes.gain(group, agent_period=period), gain, label=(group, period))
+    center = one_queue(
+        [2, 1, 0, 3, 1] * 14, period=60, volume=1.5, handle_time=50, call={"patience": 300},
+        warm_up=60, queue_capacity=4, target={"within": 45},
+    )  # fmt: skip
+    slopes = staffing.subgradient(center, replications=20_000)
+    # The first period has the warm-up, the last has the closing, and a pass ends with the 63rd.
+    for period in (1, 63, 64, 70):
+        gain = exact_gain(center, "agents", period, 1, lambda c: exact.service_level(c, 45))
+        assert_near(slopes.gain("agents", agent_period=period), gain, label=period)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,71 @@
+"""What each idea in the chain's simulator buys: without it over with it."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import ctmc_cc as cc
+import staffing
+from ctmc_cc.dtmc.engine import ChainEngine, Tuning
+from ctmc_cc.model.agents import staffing_array
+from ctmc_cc.model.tables import tabulate
+from ctmc_cc.stats.counters import lay_out
+from ctmc_cc.stats.design import Stream, draw_days
+from experiments import common
+
+
+def _seconds(
+    center: cc.Center, days: int, staffings: list | None = None, **options: object
+) -> float:
+    options = {"replications": days, "threads": 1} | options
+    return common.best_time(partial(cc.simulate_many, center, staffings or [None], **options))[0]
+
+
+def _kernel_seconds(center: cc.Center, days: int, tuning: Tuning) -> float:
+    tables = tabulate(center)
+    engine = ChainEngine(
+        tables, staffing_array(center, None)[None], lay_out(tables, full=True), tuning
+    )
+    return common.best_time(partial(engine.run, draw_days(center, Stream(1), 0, days)))[0]
+
+
+def rows(days: int) -> Iterator[tuple[str, str, str, float]]:
+    """The idea, the case, what is compared, and the ratio."""
+    three, large = cc.example("three-skills"), common.model("large-65x89")
+    for center, count in ((three, days), (large, days // 5)):
+        linear, indexed = (_kernel_seconds(center, count, t) for t in (Tuning(cells=1), Tuning()))
+        yield "Indexed search", center.name, "time", linear / indexed
+    for capacity in (100, 10_000):
+        center = three.replace(queue_capacity=capacity)
+        ratio = _seconds(center, days, skip=False) / _seconds(center, days)
+        yield "Skipping self-jumps", f"three-skills, capacity {capacity:,}", "time", ratio
+    for name, count in (("one-skill-1660", 40 * days), ("three-skills", 10 * days)):
+        # On a Markov model, the detailed simulator's plain count is the estimator without it.
+        plain, binomial = (
+            cc.simulate(cc.example(name), engine=engine, replications=count).service_level()
+            for engine in ("des", "dtmc")
+        )
+        yield "Binomial estimator", name, "variance", (plain.half_width / binomial.half_width) ** 2
+    for center, group, count in ((three, "ba", 4 * days), (large, "g40", days // 2)):
+        slopes = staffing.subgradient(center, replications=count)
+        apart = math.sqrt(2) * slopes.result.service_level().half_width
+        ratio = (apart / slopes.gain(group).half_width) ** 2
+        yield "Common random numbers", f"{center.name}, one more agent", "variance", ratio
+    for count in (16, 64):
+        together = _seconds(three, days, common.neighbours(three)[:count])
+        yield (
+            "Lanes",
+            f"three-skills, {count} staffings",
+            "time",
+            count * _seconds(three, days) / together,
+        )
+    for engine in ("dtmc", "des"):
+        one, two = (_seconds(three, 6 * days, engine=engine, threads=n) for n in (1, 2))
+        yield "A second thread", f"three-skills, {engine}", "time", one / two
+
+
+if __name__ == "__main__":
+    found = rows(10 if common.flags(__doc__).quick else 500)
+    common.print_table(
+        ["idea", "case", "saves", "factor"], ([*r[:3], f"{r[3]:,.2f}"] for r in found)
+    )

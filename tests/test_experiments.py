@@ -1,0 +1,21 @@
+"""Every experiment runs in its quick mode, and prints a whole table."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.helpers import ROOT
+
+ROWS = {"speed": 6, "table3": 4, "table4": 2, "ideas": 12, "scaling": 2, "large": 3, "schedules": 1}
+
+
+@pytest.mark.parametrize("name", ROWS)
+def test_quick_mode(name):
+    environment = {key: value for key, value in os.environ.items() if key != "CONTACTCENTERS"}
+    line = [sys.executable, "-m", f"experiments.{name}", "--quick"]
+    output = subprocess.check_output(line, cwd=ROOT, env=environment, encoding="utf-8")
+    first = next(part for part in output.split("\n\n") if part.startswith("|")).splitlines()
+    assert len(first) == 2 + ROWS[name]
+    assert len({row.count("|") for row in first}) == 1
