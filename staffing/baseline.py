@@ -48,6 +48,9 @@ def _agents_alone(tables: Tables, period: int, link: int) -> int:
     handle = tables.handle.mean[period, link]
     load = tables.volume[period, k] * handle / center.period
     promises = list(_promises(tables, period, list(center.calls)[k]))
+    owners = center, list(center.calls.values())[k]
+    if not any(owner.target or owner.period_target for owner in owners):
+        return 0  # as the search does
     promises = promises or [(_CUSTOMARY_LEVEL, DEFAULT_WITHIN, math.inf)]
     occupancy = list(center.groups.values())[tables.link_group[link]].max_occupancy or 1.0
     agents = max(math.floor(load) + 1, math.ceil(load / occupancy))

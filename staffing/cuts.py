@@ -20,6 +20,8 @@ _MOST_RISE = 2.0  # in score; the most that one cut asks for
 def cut_planes(search: Search) -> None:
     """Leave `search.current` at about the cheapest choice that the cuts allow."""
     evaluator, space = search.evaluator, search.space
+    # Occupancy is not concave in the agents. Load coverage and the local search see to it.
+    occupancy = evaluator.targets.is_occupancy[:, 0]
     master = Master(space)
     master.cover_load(evaluator.tables)
     search.current = evaluator.point(round_choice(space, master.solve()))
@@ -32,9 +34,11 @@ def cut_planes(search: Search) -> None:
             return
         step = 1 if margins.min() > -_FAR else 1 + round(math.sqrt(agents.max()) / 4)
         slopes = _significant(evaluator.slopes(point, replications, step, both_ways=False))
-        useful = np.flatnonzero((margins < 0) & (slopes.max(axis=1) > 0))
+        useful = np.flatnonzero((margins < 0) & (slopes.max(axis=1) > 0) & ~occupancy)
         for t in useful:
-            master.add_cut(slopes[t], slopes[t] @ agents + min(-margins[t], _MOST_RISE))
+            # A faint slope must not ask for a crowd.
+            rise = min(-margins[t], _MOST_RISE, slopes[t].max() * (1 + agents.sum() / 2))
+            master.add_cut(slopes[t], slopes[t] @ agents + rise)
         # A cut says little about taking many agents away, so each round may drop only a few.
         floor = np.maximum(agents - np.ceil(np.sqrt(agents) / 2), 0).astype(np.int64)
         search.current = evaluator.point(round_choice(space, master.solve(floor)))

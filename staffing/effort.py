@@ -7,14 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ctmc_cc.engines import approximations
 from ctmc_cc.model.tables import Tables
 from staffing.space import Space
 
 # By level of care. A slope's noise depends on how many calls the extra agent handles in all.
 _CALLS_PER_SLOPE = (1500, 5000, 12000)
 _MOST_CALLS_PER_SLOPE = (1.5e6, 4e6, 8e6)  # of the whole center
+_CALLS_TO_SEE = 10  # of the rarest target, in the smallest sample
 _CALLS_TO_DECIDE = 1.5e8
-_MOST_TO_DECIDE = 100_000
+_AMPLE, _MOST_TO_DECIDE = 4000, 100_000
 
 
 @dataclass
@@ -22,12 +24,12 @@ class Effort:
     """Numbers of replications."""
 
     slopes: tuple[int, ...]  # for a subgradient, by level of care
-    decide: int  # at which the search takes its estimate of a choice as it stands
+    decide: int  # about the most that the search spends on a close call
     verify: int  # the most for a verification
 
 
-def plan_effort(tables: Tables, space: Space) -> Effort:
-    """The effort for a problem, if there is no time limit."""
+def plan_effort(tables: Tables, space: Space, fewest_calls: float) -> Effort:
+    """The effort if there is no time limit. The rarest target has `fewest_calls` in a day."""
     center, volume = tables.center, tables.volume.sum(axis=0)
     calls = max(volume.sum(), 1.0) * (1 + center.warm_up / center.period / center.periods)
     handle = np.average(tables.handle.mean.mean(axis=0), weights=volume[tables.link_type] + 1e-9)
@@ -40,5 +42,10 @@ def plan_effort(tables: Tables, space: Space) -> Effort:
             zip(_CALLS_PER_SLOPE, _MOST_CALLS_PER_SLOPE, strict=True)
         )
     )
-    decide = int(np.clip(_CALLS_TO_DECIDE / load / center.periods**0.2, 100, _MOST_TO_DECIDE))
-    return Effort(slopes, decide, 2 * decide)
+    decide = _CALLS_TO_DECIDE / load
+    if center.periods > 1 or approximations(tables):
+        # Such searches have many more close calls, each of which matters less.
+        decide = max(decide / 4, min(decide, _AMPLE))
+    decide = int(np.clip(decide, 100, _MOST_TO_DECIDE))
+    least = int(min(_CALLS_TO_SEE / max(fewest_calls, 1e-9), decide / 20))
+    return Effort(tuple(max(n, least) for n in slopes), decide, 2 * decide)

@@ -65,10 +65,15 @@ class Evaluator:
         self.tables, self.space, self.runner, self.engine = tables, space, runner, engine
         self.targets = Targets(tables)
         self.deadline = math.inf
-        self.work_done = 0.0
+        self._work_done = self._seconds = 1e-9
         self.points: dict[bytes, Point] = {}
         self._readout = Readout(tables, self.targets.keys)
         self._stream = Stream(seed)
+
+    @property
+    def speed(self) -> float:
+        """The work simulated per second so far. Only a time limit may act on it."""
+        return self._work_done / self._seconds
 
     def fresh_stream(self) -> Stream:
         """Random numbers that nothing has used."""
@@ -90,10 +95,11 @@ class Evaluator:
 
     def grow(self, sample: Sample, replications: int) -> Estimates:
         """Run a sample, and return its scores. Raises OutOfTime past the deadline."""
-        if self.runner.seconds > self.deadline:
+        if (start := self.runner.seconds) > self.deadline:
             raise OutOfTime
         sample.grow(self.runner, replications, self.deadline)
-        self.work_done += sample.work * sample.count
+        self._work_done += sample.work * sample.count
+        self._seconds += self.runner.seconds - start
         return self.scored(sample.estimates(), sample.count)
 
     def scored(self, estimates: Estimates, replications: int) -> Estimates:

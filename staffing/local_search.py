@@ -1,6 +1,7 @@
 """Local search: a descent to the edge of the feasible region, then races along it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,7 +37,8 @@ class LocalSearch:
             start = search.current
             model = self._model(start, level)
             merit = self._soft_merit(model, start, _STIFFNESS[level])
-            candidates = self._try(start, model, merit, Scope(_PASS, self._depth), level)
+            choices = self._propose(start, model, merit, Scope(_PASS, self._depth))
+            candidates = self._simulate(choices, start, level)
             best = min([start, *candidates], key=lambda point: self._value(point, model, merit))
             margins = search.margins(best) / model.units
             merit.learn(margins)
@@ -51,30 +53,41 @@ class LocalSearch:
             if _has_levelled(trail, max(0.1 * self._space.unit_cost, 5e-4 * best.cost)):
                 return
 
-    def secure(self) -> None:
-        """Find a feasible choice near `search.current`, if there is one, as `search.best`."""
+    def secure(self, start: Point) -> None:
+        """Look near `start` for a feasible choice that is cheaper than `search.best`, if any."""
         search, replications = self._search, self._replications(_CAREFUL)
         for attempt in range(self._rounds):
-            start = search.current
             model = self._model(start, _CAREFUL, reuse=not self._small and attempt % 3 < 2)
-            while start.weight.min() < search.effort.decide / 8:
-                self._evaluator.compare(start, [], search.effort.decide // 8 + 1)
+            if not self._small and start.weight.min() < search.effort.decide / 8:
+                self._evaluator.compare(start, [], search.effort.decide // 8)
             merit = self._hard_merit(model, 1.5**attempt)
-            candidates = self._try(start, model, merit, Scope(_PASS, 16 + 4 * attempt), _CAREFUL)
-            if race(search, start, [start, *candidates], replications):
-                return self._arrive()
-            allowed = [point for point in [start, *candidates] if not point.refused] or [start]
-            search.current = min(allowed, key=lambda point: self._value(point, model, merit))
-            search.note("local search", search.current)
-            if search.current is start and attempt >= 3:
-                break
-        return None
+            # Near misses can crowd out every choice that adds an agent, so some aim well inside.
+            inside = 0.3 * (1 + attempt) * self._space.unit_cost * merit.stiffness
+            cautious = replace(merit, prices=merit.prices + inside)
+            depth = 16 + 4 * attempt
+            choices = self._propose(start, model, merit, Scope(_PASS - 15, depth))
+            choices += self._propose(start, model, cautious, Scope(15, depth))
+            candidates = [start, *self._simulate(choices, start)]
+            if race(search, start, candidates, replications):
+                self._arrive()
+                if self._small:
+                    return
+            allowed = [point for point in candidates if not point.refused] or [start]
+            best = min(allowed, key=lambda point: self._value(point, model, merit))
+            search.note("local search", best)
+            if search.best is None:
+                search.current = best
+            # In a large center, a near miss leads to a cheaper answer than a cautious hit does.
+            stuck = attempt >= (3 if best is start else 6 if search.best else self._rounds)
+            if stuck or (search.best and best.cost >= search.best.cost):
+                return
+            start = best
 
-    def improve(self) -> None:
+    def improve(self, *, widely: bool) -> None:
         """Replace `search.best` by cheaper feasible choices, until none is found."""
         for _ in range(4 * self._rounds if self._small else self._rounds):
             # A ridge of nearly equal costs can hide a better choice with an agent fewer or more.
-            tries = (0, -1, 1) if self._small else (None,)
+            tries = (0, -1, 1) if self._small and widely else (None,)
             if not any(self._explore(extra_agents) for extra_agents in tries):
                 break
         while self._trim():
@@ -84,11 +97,11 @@ class LocalSearch:
         """Climb toward feasibility among the choices cheaper than the best, with this headcount."""
         search, best = self._search, self._search.current
         start, lowest = best, math.inf
-        for _ in range(8 if self._small else 2):
+        for _ in range(8 if self._small else 4):
             model = self._model(start, _CAREFUL, reuse=not self._small and start is best)
             merit = self._hard_merit(model, 1.0)
             scope = Scope(_PASS, 16, best.cost, extra_agents)
-            candidates = self._try(start, model, merit, scope, _CAREFUL)
+            candidates = self._simulate(self._propose(start, model, merit, scope), best)
             if race(search, best, candidates, self._replications(_CAREFUL)):
                 self._arrive()
                 return True
@@ -109,7 +122,7 @@ class LocalSearch:
             best.choice - (np.arange(len(best.choice)) == n) for n in options[harm.argsort()]
         ]
         choices = [choice for choice in choices if (space.slack(choice) >= 0).all()][:_PASS]
-        candidates = self._simulate(choices, _CAREFUL)
+        candidates = self._simulate(choices, best)
         found = race(search, best, candidates, self._replications(_CAREFUL))
         if found:
             self._arrive()
@@ -122,7 +135,7 @@ class LocalSearch:
 
     def _replications(self, level: int) -> int:
         """For a pass of candidates, which is cheaper than a subgradient and decides more."""
-        return 2 * self._search.effort.slopes[level]
+        return self._search.effort.slopes[level] * (1 if self._small and level == _CAREFUL else 2)
 
     def _model(self, point: Point, level: int, *, reuse: bool = False) -> Model:
         if self._slopes is None or not (reuse or self._measured_at == (point, level)):
@@ -134,18 +147,15 @@ class LocalSearch:
             self._slopes, self._measured_at = slopes, (point, level)
         return Model.fit(self._space, self._slopes)
 
-    def _try(
-        self, start: Point, model: Model, merit: Merit, scope: Scope, level: int
-    ) -> list[Point]:
+    def _propose(self, start: Point, model: Model, merit: Merit, scope: Scope) -> list[Ints]:
         beam = Beam(self._space, model, merit, self._search.random)
-        choices = beam.propose(start.choice, self._search.margins(start) / model.units, scope)
-        return self._simulate(choices, level)
+        return beam.propose(start.choice, self._search.margins(start) / model.units, scope)
 
-    def _simulate(self, choices: list[Ints], level: int) -> list[Point]:
-        points = [self._evaluator.point(choice) for choice in choices]
+    def _simulate(self, choices: list[Ints], anchor: Point, level: int = _CAREFUL) -> list[Point]:
+        points = list(dict.fromkeys(map(self._evaluator.point, choices)))
         replications = self._replications(level)
         if unknown := [point for point in points if point.replications < replications]:
-            self._evaluator.compare(self._search.current, unknown, replications)
+            self._evaluator.compare(anchor, unknown, replications)
         return points
 
     def _value(self, point: Point, model: Model, merit: Merit) -> float:

@@ -5,7 +5,7 @@ simulated, a pass of lanes at a time.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -91,6 +91,8 @@ class Beam:
         self._gain, self._loss = (
             np.vstack([side, np.zeros(side.shape[1])]).astype(np.float32) for side in model[1:]
         )
+        # Slicing a sparse matrix costs more than a whole small dense one.
+        self._rules = space.rules.toarray() if np.prod(space.rules.shape) < 1e5 else space.rules
         self._costs, self._none = np.append(space.costs, 0.0), len(space.costs)
         self._worst_loss = (self._loss.max(axis=0) - self._gain.min(axis=0)).astype(float)
 
@@ -100,7 +102,7 @@ class Beam:
         options = len(start)
         self._reach = 1 + np.sqrt(start) // (1 if options <= 16 else 2) + (options <= 16)
         trials = (options + 1) ** 2 * len(margins)
-        self._width = int(np.clip(_TRIALS_PER_STEP // trials, -(-scope.most // scope.depth), 32))
+        self._width = int(np.clip(_TRIALS_PER_STEP // trials, -(-scope.most // scope.depth), 16))
         beam = [_State(np.inf, self._space.cost(start), start, margins)]
         layers: list[list[_State]] = []
         best, stale = np.inf, 0
@@ -160,22 +162,20 @@ class Beam:
         if scope.extra_agents is not None:
             wanted = np.sign(self._start.sum() + scope.extra_agents - state.choice.sum())
             allowed &= (ins != self._none) * 1 - (outs != self._none)[:, None] == wanted
-        if space.rules.shape[0]:
-            allowed &= _within_rules(space, state.choice, outs[:-1], ins[:-1])
+        slack = self._rules @ state.choice + space.allowance
+        if (slack < 2).any():
+            allowed &= _within_rules(self._rules, slack, outs[:-1], ins[:-1])
         return allowed
 
 
-def _within_rules(space: Space, choice: Ints, outs: Ints, ins: Ints) -> np.ndarray:
+def _within_rules(rules: Any, slack: Floats, outs: Ints, ins: Ints) -> np.ndarray:
     """Which moves keep every rule; the last row and column are for moving nothing."""
-    slack = space.slack(choice)
-    tight = space.rules[np.flatnonzero(slack < 2)]
+    tight = rules[np.flatnonzero(slack < 2)]
     left = np.tile(slack[slack < 2], (len(outs) + 1, 1))
-    left[:-1] -= tight[:, outs].T.toarray()
-    added = tight[:, ins]
+    left[:-1] = left[:-1] - tight[:, outs].T
+    uses, mends = ((sign * tight[:, ins] > 0).astype(float) for sign in (-1, 1))
     broken = np.zeros((len(outs) + 1, len(ins) + 1)) + (left < 0).sum(axis=1, keepdims=True)
-    broken[:, :-1] += (left == 0) @ (added < 0).astype(float) - (left == -1) @ (added > 0).astype(
-        float
-    )
+    broken[:, :-1] += (left == 0) @ uses - (left == -1) @ mends
     return broken == 0
 
 

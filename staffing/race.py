@@ -5,7 +5,9 @@ import numpy as np
 from staffing.evaluator import Point
 from staffing.state import Search
 
-_SURE = 2.5  # standard errors
+# Standard errors, at first. A wrong rejection is final; a wrong acceptance meets the verification.
+_TO_REJECT, _TO_ACCEPT = 3.0, 2.0
+_LONGEST = 1.6  # times the effort of a decision
 _NARROW_PASS = 15  # candidates beside the anchor
 
 
@@ -25,8 +27,10 @@ def race(search: Search, anchor: Point, candidates: list[Point], replications: i
         if not running:
             return improved
         candidates = _most_promising(search, running)
-        search.evaluator.compare(anchor, candidates, replications)
-        replications = min(2 * replications, max(search.effort.decide // 4, replications))
+        # An anchor that is itself little known is not worth a wider pass.
+        alone = len(candidates) == 1 and anchor.weight.min() < 2 * replications
+        search.evaluator.compare(candidates[0] if alone else anchor, candidates, replications)
+        replications = min(2 * replications, max(search.effort.decide // 8, replications))
 
 
 def _verdict(search: Search, point: Point) -> bool | None:
@@ -34,15 +38,18 @@ def _verdict(search: Search, point: Point) -> bool | None:
     if point.replications == 0:
         return None
     margins = search.margins(point)
-    settled = point.weight >= 0.8 * search.effort.decide
-    doubt = np.where(settled, 0.0, _SURE * point.errors)
-    if (margins + doubt).min() < 0:
+    # The confidence asked for falls as the effort is used up, so that every race ends.
+    left = np.clip(1.0 - point.weight / (_LONGEST * search.effort.decide), 0.0, 1.0)
+    doubt = left**2 * search.errors(point)
+    if (margins + _TO_REJECT * doubt).min() < 0:
         return False
-    return True if (margins - doubt).min() >= 0 else None
+    return True if (margins - _TO_ACCEPT * doubt).min() >= 0 else None
 
 
 def _most_promising(search: Search, points: list[Point]) -> list[Point]:
     """Enough for a narrow pass: those that no cheaper point is safer than, then the safest."""
-    safety = np.array([(search.margins(p) / np.maximum(p.errors, 1e-12)).min() for p in points])
+    safety = np.array(
+        [(search.margins(p) / np.maximum(search.errors(p), 1e-12)).min() for p in points]
+    )
     leading = safety >= np.maximum.accumulate(safety)
     return [points[n] for n in np.lexsort((-safety, ~leading))[:_NARROW_PASS]]

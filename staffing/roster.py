@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ctmc_cc.errors import InputError
-from ctmc_cc.model.center import Center, period_start
+from ctmc_cc.model.center import name_periods, period_start
 from ctmc_cc.model.tables import Ints, Tables
 from ctmc_cc.model.values import MOST_AGENTS
 from staffing.shifts import patterns
@@ -34,7 +34,7 @@ class Roster:
             for pattern in patterns(center)
             for i, name in enumerate(center.groups)
             if name in (center.shifts[pattern.shift].groups or center.groups)
-            and self._open[list(pattern.worked)].any()
+            and self._open[list(pattern.worked)].any() == self._open.any()
         ]
         self.stand_ins = list(self._stand_ins()) if stand_ins else []
         self.space = self._space()
@@ -90,8 +90,8 @@ class Roster:
             if len(bare):
                 raise InputError(
                     f"shifts: calls of '{name}' arrive in periods that no shift of a group with "
-                    f"that skill covers: {_stretches(center, bare)}. Add or widen a shift, move a "
-                    "break, or set the volume there to 0."
+                    f"that skill covers: {name_periods(center, bare)}. Add or widen a shift, "
+                    "move a break, or set the volume there to 0."
                 )
 
     def shift_rows(self, choice: Ints) -> list[dict[str, Any]]:
@@ -127,12 +127,3 @@ class Roster:
         for (pattern, i), count in zip(self.assignments, choice, strict=False):
             agents[list(pattern.worked), i] += count
         return agents
-
-
-def _stretches(center: Center, periods: Ints) -> str:
-    stretches = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
-    return ", ".join(
-        f"{period_start(center, run[0])} to {period_start(center, run[-1] + 1)} "
-        + (f"(periods {run[0] + 1} to {run[-1] + 1})" if len(run) > 1 else f"(period {run[0] + 1})")
-        for run in stretches
-    )

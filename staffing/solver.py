@@ -1,23 +1,26 @@
 """`solve` and `schedule`: the same search, over agents or over shifts."""
 
+import contextlib
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ctmc_cc import options
-from ctmc_cc.engines import staffing_warnings
+from ctmc_cc.errors import InputError
 from ctmc_cc.model import values
 from ctmc_cc.model.center import Center, threshold
 from ctmc_cc.model.tables import Ints, Tables, tabulate
 from ctmc_cc.runner import Runner
 from ctmc_cc.stats.result import Result
 from staffing.baseline import erlang_schedule_cost, erlang_staffing
+from staffing.caveats import caveats
 from staffing.evaluator import Evaluator
 from staffing.optimizer import Optimizer
 from staffing.payroll import on_phones, payroll, whole_people
 from staffing.roster import Roster
 from staffing.solution import Rows, Schedule, Solution
-from staffing.space import Space, staffing_space
+from staffing.space import Space, staffing_space, with_somebody_for, without_groups
 from staffing.state import Search
 from staffing.targets import Targets
 from staffing.verification import Verification
@@ -49,9 +52,9 @@ def solve(
     with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
         tables = tabulate(center)
         space = staffing_space(tables)
-        optimizer = _optimizer(tables, space, runner, engine, seed)
+        make = _searcher(tables, runner, engine, seed)
         usual = space.cost(erlang_staffing(tables, space).ravel())
-        check = optimizer.run()
+        optimizer, check = _optimize(make, space)
         fields = _fields(optimizer, check, space.agents(check.point.choice))
         return Solution(**fields, erlang_cost=usual)
 
@@ -74,9 +77,9 @@ def schedule(
     with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
         tables = tabulate(center)
         roster = Roster(tables, stand_ins=stand_ins)
-        optimizer = _optimizer(tables, roster.space, runner, engine, seed)
+        make = _searcher(tables, runner, engine, seed)
         usual = erlang_schedule_cost(tables, Roster(tables, stand_ins=False).space)
-        check = optimizer.run()
+        optimizer, check = _optimize(make, roster.space)
         choice = check.point.choice
         return Schedule(
             **_fields(optimizer, check, roster.paid_agents(choice)),
@@ -87,10 +90,37 @@ def schedule(
         )
 
 
-def _optimizer(tables: Tables, space: Space, runner: Runner, engine: str, seed: int) -> Optimizer:
+def _searcher(
+    tables: Tables, runner: Runner, engine: str, seed: int
+) -> Callable[[Space], Optimizer]:
+    """Check the options and the targets, and return what makes an optimizer for a space."""
     seed = options.checked("seed", values.count, seed)
     engine = "des" if options.choice("engine", engine, ("dtmc", "des", "auto")) == "des" else "dtmc"
-    return Optimizer(Search(Evaluator(tables, space, runner, engine, seed), seed))
+    watched = Targets(tables).types_to_watch()
+
+    def make(space: Space) -> Optimizer:
+        space = with_somebody_for(space, tables, watched)
+        return Optimizer(Search(Evaluator(tables, space, runner, engine, seed), seed))
+
+    return make
+
+
+def _optimize(make: Callable[[Space], Optimizer], space: Space) -> tuple[Optimizer, Verification]:
+    """Search, and if a group stays too busy, search again without it.
+
+    A first-choice group only gets busier as it shrinks, so no small step leads to emptying it.
+    """
+    optimizer = make(space)
+    check, targets = optimizer.run(), optimizer.search.evaluator.targets
+    missed = {targets.keys[n].group for n in np.flatnonzero(check.margins()[0] < 0)}
+    groups = enumerate(targets.center.groups.items())
+    busy = [i for i, (name, group) in groups if name in missed and not np.any(group.min_agents)]
+    if busy and optimizer.stopped == "done":
+        with contextlib.suppress(InputError):  # its rules may need those groups
+            other = make(without_groups(space, busy))
+            if (second := other.run()).status != "not_met":
+                return other, second
+    return optimizer, check
 
 
 def _people(center: Center, roster: Roster, choice: Ints) -> int:
@@ -102,8 +132,7 @@ def _people(center: Center, roster: Roster, choice: Ints) -> int:
 def _fields(optimizer: Optimizer, check: Verification, paid: Ints) -> dict[str, Any]:
     """What a solution and a schedule have in common."""
     evaluator = optimizer.search.evaluator
-    notes = staffing_warnings(evaluator.tables, check.sample.staffings[0])
-    notes += _warnings(optimizer, check)
+    notes = caveats(optimizer, check)
     (result,) = check.sample.results(evaluator.runner.seconds, [notes])
     return {
         "agents": result.agents,
@@ -135,28 +164,3 @@ def _target_rows(targets: Targets, check: Verification, result: Result) -> Rows:
             | {"status": "verified" if bound >= 0 else "undecided" if margin >= 0 else "not_met"}
         )
     return rows
-
-
-def _warnings(optimizer: Optimizer, check: Verification) -> list[str]:
-    notes = []
-    if optimizer.stopped != "done":
-        cause = "Ctrl-C" if optimizer.stopped == "interrupted" else "The time limit"
-        notes.append(f"{cause} cut the search short. This is the best answer so far.")
-    if check.status == "not_met" and optimizer.stopped == "done":
-        label = optimizer.search.evaluator.targets.label
-        missed = [label(n) for n in np.flatnonzero(check.margins()[0] < 0).tolist()]
-        more = f" and {len(missed) - 3} more" if missed[3:] else ""
-        notes.append(
-            f"These targets are out of reach: {'; '.join(missed[:3])}{more}. Raise max_agents on "
-            "the groups or shifts that serve them, or ease the targets."
-        )
-    if check.status == "verified" and (cheaper := optimizer.cheaper_undecided(check)):
-        agents = optimizer.search.space.agents(cheaper.choice)
-        which = (
-            f" ({', '.join(map(str, agents[0]))})" if agents.size == agents.shape[1] <= 12 else ""
-        )
-        notes.append(
-            f"A cheaper answer{which}, of cost {cheaper.cost:,.2f}, is undecided: its estimates "
-            "meet the targets, but too narrowly to verify."
-        )
-    return notes

@@ -4,7 +4,7 @@ A cell is one group in one period, numbered period by period. For `solve` an opt
 one cell; for `schedule`, one agent on one shift.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -55,11 +55,11 @@ def cell_costs(center: Center) -> Floats:
 
 
 def cell_bounds(tables: Tables) -> tuple[Ints, Ints]:
-    """The least and most agents in each cell. A closed period gets only its `min_agents`."""
+    """The least and most agents in each cell. A closed period gets none."""
     center, groups = tables.center, tables.center.groups.values()
     lower = columns((group.min_agents for group in groups), center.periods)
     limits = (MOST_AGENTS if group.max_agents is None else group.max_agents for group in groups)
-    upper = np.where(is_open(tables)[:, None], columns(limits, center.periods), lower)
+    lower, upper = (b * is_open(tables)[:, None] for b in (lower, columns(limits, center.periods)))
     return lower.astype(np.int64).ravel(), upper.astype(np.int64).ravel()
 
 
@@ -80,3 +80,22 @@ def staffing_space(tables: Tables) -> Space:
         rules=sparse.csr_array((0, len(lower))),
         allowance=np.zeros(0, np.int64),
     )
+
+
+def with_somebody_for(space: Space, tables: Tables, types: list[int]) -> Space:
+    """Add the rule that these types have an agent whenever they have calls, where they can."""
+    groups = space.shape[1]
+    rows = [
+        space.cover[p * groups + tables.link_group[list(tables.routes[k])]].sum(axis=0)
+        for k in types
+        for p in np.flatnonzero(tables.volume[:, k])
+    ]
+    rules = [sparse.csr_array([row]) for row in rows if np.maximum(row, 0) @ space.upper > 0]
+    allowance = np.append(space.allowance, np.full(len(rules), -1))
+    return replace(space, rules=sparse.vstack([space.rules, *rules], "csr"), allowance=allowance)
+
+
+def without_groups(space: Space, groups: list[int]) -> Space:
+    """Take away every option that puts an agent into one of these groups, unless one must."""
+    cells = np.isin(np.arange(space.cover.shape[0]) % space.shape[1], groups)
+    return replace(space, upper=np.where(abs(space.cover).T @ cells > 0, space.lower, space.upper))

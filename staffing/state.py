@@ -11,7 +11,8 @@ from staffing.evaluator import Evaluator, Point
 
 # A margin of this many standard errors of the longest verification will most likely pass it.
 # A large center gets more: many targets are tight at once, and a margin costs it relatively little.
-_SAFETY, _LARGE_SAFETY = 2.8, 4.5
+_SAFETY, _LARGE_SAFETY = 2.4, 4.5
+_AMPLE = 1e3  # a margin that no move can use up
 
 
 class Iteration(NamedTuple):
@@ -30,9 +31,13 @@ class Search:
 
     def __init__(self, evaluator: Evaluator, seed: int) -> None:
         self.evaluator, self.space = evaluator, evaluator.space
-        self.effort = plan_effort(evaluator.tables, self.space)
+        calls = evaluator.targets.calls[:, 0]
+        self.effort = plan_effort(evaluator.tables, self.space, calls.min())
+        # The search cannot steer by a target that its samples hardly see. It is only verified.
+        self.too_rare = calls * self.effort.slopes[0] < 2
         self.random = np.random.default_rng(seed)
         self.gap = np.zeros(len(evaluator.targets))  # detailed simulator's scores less the chain's
+        self.gap_errors = np.zeros(len(evaluator.targets))
         self.safety = _SAFETY if self.space.is_small else _LARGE_SAFETY
         self.current = evaluator.point(self.space.lower)
         self.best: Point | None = None  # the cheapest that was found feasible
@@ -40,7 +45,15 @@ class Search:
 
     def margins(self, point: Point) -> Floats:
         """Scores beyond what a verification needs. Feasible means that none is negative."""
-        return point.scores + self.gap - self.safety * point.spread / math.sqrt(self.effort.verify)
+        own = self.safety * point.spread / math.sqrt(self.effort.verify)
+        needed = np.hypot(own, 2 * self.gap_errors)
+        return np.where(self.too_rare, _AMPLE, point.scores + self.gap - needed)
+
+    def errors(self, point: Point) -> Floats:
+        """Standard errors of the margins."""
+        targets = self.evaluator.targets
+        unseen = (targets.unseen(point.replications) * targets.steepness(targets.limits))[:, 0]
+        return np.where(self.too_rare, 0.0, np.hypot(point.errors, unseen))
 
     def is_feasible(self, point: Point) -> bool:
         """By the estimates as they stand."""

@@ -51,10 +51,10 @@ class Targets:
         self.constraints = everything or found[:1]
         self.keys = [constraint.key for constraint in self.constraints]
         self.limits = np.array([[constraint.limit] for constraint in self.constraints])
-        self._calls = np.array([[constraint.calls] for constraint in self.constraints])
+        self.calls = np.array([[constraint.calls] for constraint in self.constraints])
         measures = np.array([[key.measure] for key in self.keys])
         self._is_level, self._is_wait = measures == "service_level", measures == "average_wait"
-        self._is_occupancy = measures == "occupancy"
+        self.is_occupancy = measures == "occupancy"
         self.signs = np.where(self._is_level, 1.0, -1.0)
         # Keeps the logarithms finite and calm where next to no call misses, or next to all do.
         self._cushion = 0.1 * np.where(self._is_level, 1.0 - self.limits, self.limits)
@@ -63,18 +63,22 @@ class Targets:
         return len(self.keys)
 
     def filled(self, estimates: Estimates, replications: int) -> Estimates:
-        """Estimates with no gaps, and with an error that allows for having seen few calls."""
-        calls = self._calls * replications
+        """Estimates with no gaps, where a ratio had nothing to divide by."""
         best = np.where(self._is_level, 1.0, 0.0)
         worst = np.where(self._is_wait, 100 * self.limits, 1.0 - best)
-        # Nothing to divide by: an empty group, no calls, or calls of which none was answered.
-        missing = np.where(self._is_occupancy | (calls < _ENOUGH_CALLS), best, worst)
-        values = np.where(np.isnan(estimates.values), missing, estimates.values)
-        # n calls with no miss only show a share of misses under about 3 / n.
-        unseen = np.divide(1.2, calls, out=np.zeros_like(calls), where=calls > 0)
-        unseen *= np.where(self._is_wait, 10 * self.limits, ~self._is_occupancy)
-        errors = np.hypot(np.nan_to_num(estimates.errors), unseen)
-        return Estimates(np.clip(values, 0.0, np.where(self._is_wait, np.inf, 1.0)), errors)
+        # An empty group or no calls at all is no fault; many calls with none answered is.
+        harmless = self.is_occupancy | (self.calls * replications < _ENOUGH_CALLS)
+        values = np.where(
+            np.isnan(estimates.values), np.where(harmless, best, worst), estimates.values
+        )
+        values = np.clip(values, 0.0, np.where(self._is_wait, np.inf, 1.0))
+        return Estimates(values, np.nan_to_num(estimates.errors))
+
+    def unseen(self, replications: int) -> Floats:
+        """An error beyond the measured one: n calls with no miss only show a share under 3 / n."""
+        calls = self.calls * replications
+        share = np.divide(1.2, calls, out=np.zeros_like(calls), where=calls > 0)
+        return share * np.where(self._is_wait, 10 * self.limits, ~self.is_occupancy)
 
     def margins(self, values: Floats) -> Floats:
         """How far values are on the right side of their limits, in their own units."""
@@ -98,6 +102,25 @@ class Targets:
     def _straight(self, values: Floats) -> Floats:
         own, other = self._sides(values)
         return self.signs * np.log(own / other)
+
+    def types_to_watch(self) -> list[int]:
+        """The call types whose targets would not notice that nobody answers them.
+
+        Those are targets on answered calls alone, and targets on too few calls to measure.
+        """
+        watched = []
+        for k, name in enumerate(self.center.calls):
+            own = [
+                c for c in self.constraints if c.key.call_type in (None, name) and not c.key.group
+            ]
+            blind = ["average_wait"] + ["service_level"] * (
+                self.center.service_level == "of_answered"
+            )
+            if own and (
+                all(c.key.measure in blind for c in own) or min(c.calls for c in own) < 0.1
+            ):
+                watched.append(k)
+        return watched
 
     def label(self, number: int) -> str:
         """A constraint in a planner's words."""

@@ -33,9 +33,12 @@ class Verification:
     def __init__(self, search: Search, point: Point) -> None:
         evaluator, tables = search.evaluator, search.evaluator.tables
         self.point, self._targets, self._runner = point, evaluator.targets, evaluator.runner
+        self._steerable = ~search.too_rare
         self._most = max(search.effort.verify, _FEWEST)
         scores = np.maximum(point.scores + search.gap, 1e-9)
-        needed = ((bound_factor(1, 1) * point.spread / scores) ** 2).max()
+        needed = ((bound_factor(1, 1) * point.spread / scores) ** 2).max(
+            where=self._steerable, initial=0
+        )
         self._first = min(_FIRST_LOOK, self._most)
         self._planned = max(int(np.clip(needed, self._most / 8, self._most / 2)), self._first)
         keys = all_keys(tables)
@@ -61,10 +64,14 @@ class Verification:
         values, errors = self.sample.estimates()
         return Estimates(values[self._rows], errors[self._rows])
 
+    def _filled(self) -> Estimates:
+        values, errors = self._targets.filled(self.estimates(), self.sample.count)
+        return Estimates(values, np.hypot(errors, self._targets.unseen(self.sample.count)))
+
     def margins(self) -> tuple[Floats, Floats]:
         """Each constraint's margin, and the lower bound of that margin."""
         count = self.sample.count
-        values, errors = self._targets.filled(self.estimates(), count)
+        values, errors = self._filled()
         margins = self._targets.margins(values)[:, 0]
         if count < _FEWEST:
             return margins, np.full(len(margins), -np.inf)
@@ -79,7 +86,9 @@ class Verification:
     def _is_hopeless(self) -> bool:
         """Whether even the longest run is most unlikely to verify the point."""
         count = self.sample.count
-        values, errors = self._targets.filled(self.estimates(), count)
+        values, errors = self._filled()
         final = bound_factor(self._most, self._planned) * math.sqrt(count / self._most)
         doubt = _HOPELESS * math.sqrt(1 - count / self._most)
-        return bool((self._targets.margins(values) + (doubt - final) * errors < 0).any())
+        return bool(
+            (self._targets.margins(values) + (doubt - final) * errors < 0)[self._steerable].any()
+        )

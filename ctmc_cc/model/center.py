@@ -84,6 +84,16 @@ def period_start(center: Center, period: int) -> str:
     return values.clock_text(values.clock(center.start) + period * center.period)
 
 
+def name_periods(center: Center, periods: np.ndarray) -> str:
+    """Some periods, counted from 0 and in order, as stretches of clock time."""
+    stretches = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
+    return ", ".join(
+        f"{period_start(center, run[0])} to {period_start(center, run[-1] + 1)} "
+        + (f"(periods {run[0] + 1} to {run[-1] + 1})" if len(run) > 1 else f"(period {run[0] + 1})")
+        for run in stretches
+    )
+
+
 def check_names(key: str, names: Iterable[str], known: Iterable[str], kind: str) -> None:
     """Refuse a list with a name that is unknown or repeated."""
     seen: set[str] = set()

@@ -145,3 +145,8 @@ def test_the_bundled_day():
     for target in schedule.targets:
         level = check.service_level(target["call_type"], period=target["period"])
         assert level.value + level.half_width > target["limit"]
+
+
+def test_no_calls_need_no_shifts():
+    schedule = staffing.schedule(morning({"s": FULL}, volume=0))
+    assert (schedule.status, schedule.cost, schedule.shifts) == ("verified", 0, [])

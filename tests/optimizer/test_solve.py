@@ -243,3 +243,34 @@ def test_shrinkage_is_rounded_once_and_the_baseline_is_erlang_c():
     assert staffing.solve(with_groups(center, shrinkage=0.2)).headcount == [35]  # not 18 + 18
     assert solution.paid_hours == pytest.approx(14 / 0.65)
     assert solution.full_time_equivalents == pytest.approx(14 / 0.65 / 8)
+
+
+def test_a_group_that_cannot_help_being_too_busy_is_emptied():
+    center = one_queue(volume=200, handle_time=180, target=EIGHTY)
+    first = {"calls": ["calls"], "max_occupancy": 0.8, "max_agents": 6}
+    solution = staffing.solve(
+        center.replace(groups={"g": first, "h": {"calls": ["calls"], "cost": 1.5}})
+    )
+    assert (solution.status, solution.agents["g"]) == ("verified", [0])
+
+
+def test_a_target_on_next_to_no_calls_costs_one_agent_and_is_undecided():
+    calls = {
+        k: {"volume": v, "handle_time": 180, "target": EIGHTY} for k, v in (("a", 60), ("b", 1e-6))
+    }
+    center = cc.Center(period="30m", calls=calls, groups={k: {"calls": [k]} for k in "ab"})
+    alone = staffing.solve(one_queue(period="30m", volume=60, handle_time=180, target=EIGHTY))
+    solution = staffing.solve(center)
+    assert (flat(solution), solution.status) == ([*flat(alone), 1], "undecided")
+    assert "too few calls" in solution.warnings[0]
+
+
+def test_calls_left_with_no_agent():
+    center = one_queue(
+        period="30m", volume=[100, 100, 100, 10], call={"patience": 180}, target=EIGHTY
+    )
+    solution = staffing.solve(center)
+    assert flat(solution)[-1] == 0
+    assert "01:30 to 02:00 (period 4)" in solution.warnings[0]
+    # A target on answered calls alone must not be met by answering none.
+    assert min(flat(staffing.solve(center.replace(service_level="of_answered")))) > 0

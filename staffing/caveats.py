@@ -1,0 +1,79 @@
+"""What a planner should be told about a solution."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ctmc_cc.engines import staffing_warnings
+from ctmc_cc.model.center import name_periods
+from ctmc_cc.model.tables import Ints, Tables
+from staffing.optimizer import Optimizer
+from staffing.targets import Targets
+from staffing.verification import Verification
+
+
+def caveats(optimizer: Optimizer, check: Verification) -> list[str]:
+    """The solution's warnings, the gravest first."""
+    tables, agents = optimizer.search.evaluator.tables, check.sample.staffings[0]
+    return [
+        *_on_status(optimizer, check),
+        *_on_unstaffed(tables, agents),
+        *staffing_warnings(tables, agents),
+        *_on_empty_promises(tables),
+        *_on_cheaper(optimizer, check),
+    ]
+
+
+def _on_status(optimizer: Optimizer, check: Verification) -> Iterator[str]:
+    targets, too_rare = optimizer.search.evaluator.targets, optimizer.search.too_rare
+    margins, bounds = check.margins()
+    if optimizer.stopped != "done":
+        cause = "Ctrl-C" if optimizer.stopped == "interrupted" else "The time limit"
+        yield f"{cause} cut the search short. This is the best answer so far."
+    elif (missed := (margins < 0) & ~too_rare).any():
+        yield (
+            f"No staffing was found that meets every target. This one misses: "
+            f"{_named(targets, missed)}. Raise max_agents on the groups or shifts that serve those "
+            "calls, or ease the targets."
+        )
+    if (unsure := (bounds < 0) & too_rare).any():
+        yield (
+            f"There are too few calls to steer by or verify: {_named(targets, unsure)}. "
+            "Put such calls under a wider target."
+        )
+
+
+def _named(targets: Targets, which: np.ndarray) -> str:
+    labels = [targets.label(n) for n in np.flatnonzero(which).tolist()]
+    return "; ".join(labels[:3]) + (f"; and {len(labels) - 3} more" if labels[3:] else "")
+
+
+def _on_unstaffed(tables: Tables, agents: Ints) -> Iterator[str]:
+    for k, name in enumerate(tables.center.calls):
+        skilled = agents[:, tables.link_group[list(tables.routes[k])]].sum(axis=1)
+        bare = np.flatnonzero((tables.volume[:, k] > 0) & (skilled == 0))
+        if len(bare):
+            yield (
+                f"Nobody takes calls of '{name}' from {name_periods(tables.center, bare)}. "
+                "If somebody should, give that call type a period_target."
+            )
+
+
+def _on_empty_promises(tables: Tables) -> Iterator[str]:
+    for k, (name, call) in enumerate(tables.center.calls.items()):
+        owners = (tables.center, call)
+        targets = [t for owner in owners for t in (owner.target, owner.period_target) if t]
+        on_waits = any(target.level or target.max_average_wait for target in targets)
+        if targets and not on_waits and call.patience is None and not tables.balk[:, k].any():
+            yield f"Callers of '{name}' never hang up, so max_abandon asks nothing. Set patience."
+
+
+def _on_cheaper(optimizer: Optimizer, check: Verification) -> Iterator[str]:
+    if check.status == "verified" and (cheaper := optimizer.cheaper_undecided(check)):
+        agents = optimizer.search.space.agents(cheaper.choice)
+        brief = agents.size == agents.shape[1] <= 12
+        which = f" ({', '.join(map(str, agents[0]))})" if brief else ""
+        yield (
+            f"A cheaper answer{which}, of cost {cheaper.cost:,.2f}, is undecided: its estimates "
+            "meet the targets, but too narrowly to verify."
+        )
