@@ -15,6 +15,7 @@ import staffing
 from experiments import common
 from experiments.peers import Timing, contactcenters
 
+RUNS = 6  # the shortest counts, on both sides
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
 
 
@@ -32,8 +33,8 @@ CASES = [
     Case("DTMC, one staffing", "one-skill-25000", "dtmc", 2000, 500),
     Case("DTMC, one staffing", "three-skills", "dtmc", 2000, 500),
     Case("DTMC, subgradient (7 staffings)", "three-skills", "subgradient", 1400, 80),
-    Case("DTMC, 64 neighbouring staffings", "three-skills", "neighbours", 1000, 20),
-    Case("DTMC, subgradient (90 staffings)", "large-65x89", "subgradient", 70, 2),
+    Case("DTMC, 64 neighbouring staffings", "three-skills", "neighbours", 1000, 8),
+    Case("DTMC, subgradient (90 staffings)", "large-65x89", "subgradient", 60, 2),
     Case("Detailed simulator", "three-skills", "des", 1200, 120),
 ]
 
@@ -42,11 +43,13 @@ def time_ours(case: Case) -> tuple[float, cc.Estimate]:
     """Seconds per replication through the public functions, and the first service level."""
     center, options = common.model(case.model), {"replications": case.ours, "threads": 1}
     if case.kind == "subgradient":
-        seconds, slopes = common.best_time(lambda: staffing.subgradient(center, **options))
+        seconds, slopes = common.best_time(lambda: staffing.subgradient(center, **options), RUNS)
         return seconds / case.ours, slopes.result.service_level()
     options["engine"] = "des" if case.kind == "des" else "dtmc"
     staffings = _staffings(case)
-    seconds, results = common.best_time(lambda: cc.simulate_many(center, staffings, **options))
+    seconds, results = common.best_time(
+        lambda: cc.simulate_many(center, staffings, **options), RUNS
+    )
     return seconds / case.ours, results[0].service_level()
 
 

@@ -10,7 +10,9 @@ from staffing.cli import app
 from tests.helpers import ROOT
 
 
-@pytest.mark.parametrize(("page", "saved"), [("tutorial", "plan.json"), ("scheduling", "shifts.json")])
+@pytest.mark.parametrize(
+    ("page", "saved"), [("tutorial", "plan.json"), ("scheduling", "shifts.json")]
+)
 def test_examples(page, saved, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (ROOT / f"docs/{page}.md").read_text(encoding="utf-8")
@@ -27,7 +29,9 @@ def test_examples(page, saved, tmp_path, monkeypatch):
 
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
+        for path, anchor in re.findall(
+            r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")
+        ):
             target = page.parent / path if path else page
             assert target.exists(), (page.name, path)
             if anchor:

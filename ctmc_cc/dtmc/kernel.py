@@ -5,7 +5,7 @@ import numpy as np
 from ctmc_cc.dtmc import abandonment, events, lanes, single, stages, tallies
 from ctmc_cc.dtmc.index import draw_block
 from ctmc_cc.dtmc.state import BLOCK, Chain, Index, Plan
-from ctmc_cc.jit.compiler import subroutine, unsigned
+from ctmc_cc.jit.compiler import streaming, subroutine, unsigned
 from ctmc_cc.jit.reference import by_reference
 from ctmc_cc.stats.counters import Days
 
@@ -48,7 +48,7 @@ def run_stage(chain: Chain, plan: Plan, index: Index) -> None:
     stages.close_stage(chain)
 
 
-@subroutine
+@streaming
 def _run_block(chain: Chain, block: np.ndarray, count: int) -> None:
     clock, types = chain.clock, unsigned(len(chain.queues))
     alone = lanes.every(chain.scratch.lanes) == 1  # known when compiling

@@ -50,7 +50,7 @@ def subroutine(function: F) -> F:
 
 
 def streaming(function: F) -> F:
-    """Compile a helper that is one long loop, which LLVM may unroll and vectorize."""
+    """Compile a helper that is one long, hot loop: for speed rather than size."""
     options = {name: value for name, value in _OPTIONS.items() if name != "pipeline_class"}
     return numba.njit(no_cpython_wrapper=True, **options)(function)
 

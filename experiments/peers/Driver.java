@@ -34,7 +34,7 @@ import umontreal.iro.lecuyer.xmlbind.ArrayConverter;
  */
 public class Driver {
     static final double WARM_UP_SECONDS = 4;
-    static final int TIMED_RUNS = 3; // the shortest counts, as on our side
+    static final int TIMED_RUNS = 6; // the shortest counts, as on our side
     static final double PILOT_SECONDS = 0.1;
     static final int PILOT_ROUNDS = 6;
     static final int MOST_PIECES = 3;
