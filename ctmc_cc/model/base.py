@@ -49,7 +49,7 @@ def explain(error: ValidationError) -> str:
 
 class _Explained(ModelMetaclass):
     # Overriding __init__ instead would also catch nested parts, and lose their path.
-    def __call__(cls, **fields: Any) -> Any:
+    def __call__(cls, /, **fields: Any) -> Any:
         try:
             return super().__call__(**fields)
         except ValidationError as error:
@@ -74,7 +74,7 @@ class Part(BaseModel, metaclass=_Explained):
                 raise KeyProblem(key, f"unknown key. {suggest(str(key), cls.model_fields)}")
         return {key: value for key, value in data.items() if value is not None}
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, /, **changes: Any) -> Self:
         """A validated copy with some keys changed. None leaves a key out."""
         given = {key: getattr(self, key) for key in self.model_fields_set}
         return type(self)(**(given | changes))
