@@ -1,7 +1,10 @@
 """What each idea in the chain's simulator buys: without it over with it."""
 
 import math
+import multiprocessing
+import timeit
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import ctmc_cc as cc
@@ -59,9 +62,27 @@ def rows(days: int) -> Iterator[tuple[str, str, str, float]]:
             "time",
             count * _seconds(three, days) / together,
         )
-    for engine in ("dtmc", "des"):
-        one, two = (_seconds(three, 6 * days, engine=engine, threads=n) for n in (1, 2))
-        yield "A second thread", f"three-skills, {engine}", "time", one / two
+    yield from _second_core(4 * days)
+
+
+def _simulate(engine: str, days: int, threads: int = 1) -> None:
+    cc.simulate(cc.example("three-skills"), engine=engine, replications=days, threads=threads)
+
+
+def _second_core(days: int) -> Iterator[tuple[str, str, str, float]]:
+    """Two processes share nothing, and so show what the machine's second core can give."""
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        for engine in ("dtmc", "des"):
+            ways = (
+                partial(_simulate, engine, days),
+                partial(_simulate, engine, days, 2),
+                lambda engine=engine: list(pool.map(_simulate, [engine] * 2, [days // 2] * 2)),
+            )
+            # In turns, so that a busy spell of the machine falls on all three alike.
+            rounds = [[timeit.timeit(way, number=1) for way in ways] for _ in range(10)]
+            one, threads, processes = map(min, zip(*rounds, strict=True))
+            yield "A second thread", f"three-skills, {engine}", "time", one / threads
+            yield "A second process", f"three-skills, {engine}", "time", one / processes
 
 
 if __name__ == "__main__":

@@ -35,9 +35,14 @@ def row(label: str, solutions: list[staffing.Solution], most: int) -> list:
 
 def main() -> None:
     """Print the table."""
-    flags = common.flags(__doc__, plot="save a chart of the costs to this file")
+    flags = common.flags(
+        __doc__, plot="save a chart of the costs to this file", engine="only dtmc or des"
+    )
     solves, limit, most = (2, 0.5, 100) if flags.quick else (100, 10, 25_000)
-    center, found = cc.example("three-skills"), {label: [] for label in ALGORITHMS}
+    center, found = (
+        cc.example("three-skills"),
+        {label: [] for label, engine in ALGORITHMS.items() if flags.engine in (None, engine)},
+    )
 
     def solve_all(label: str) -> list:
         for seed in range(1, solves + 1):
@@ -47,7 +52,7 @@ def main() -> None:
         return row(label, found[label], most)
 
     headers = ["algorithm", "least cost", "median", "feasible", "within 0.2%", "0.5%", "1%"]
-    common.print_table([*headers, "verified", "mean seconds"], map(solve_all, ALGORITHMS))
+    common.print_table([*headers, "verified", "mean seconds"], map(solve_all, found))
     if flags.plot:
         from experiments.plots import plot_costs
 

@@ -62,8 +62,7 @@ class LocalSearch:
                 self._evaluator.compare(start, [], search.effort.decide // 8)
             merit = self._hard_merit(model, 1.5**attempt)
             # Near misses can crowd out every choice that adds an agent, so some aim well inside.
-            inside = 0.3 * (1 + attempt) * self._space.unit_cost * merit.stiffness
-            cautious = replace(merit, prices=merit.prices + inside)
+            cautious = self._cautious(merit, 0.3 * (1 + attempt))
             depth = 16 + 4 * attempt
             choices = self._propose(start, model, merit, Scope(_PASS - 15, depth))
             choices += self._propose(start, model, cautious, Scope(15, depth))
@@ -82,6 +81,21 @@ class LocalSearch:
             if stuck or (search.best and best.cost >= search.best.cost):
                 return
             start = best
+
+    def guess_repair(self) -> None:
+        """With no time to simulate, move `search.current` well inside the targets by the model."""
+        search, start = self._search, self._search.current
+        if self._slopes is not None and start.replications:
+            model = Model.fit(self._space, self._slopes)
+            merit = self._cautious(self._hard_merit(model, 1.0), 0.5)
+            choices = self._propose(start, model, merit, Scope(_PASS, _PASS))
+            moved = (choice - start.choice for choice in choices)
+            margins = search.margins(start) / model.units
+            values = [
+                self._space.costs @ m + merit.penalty(margins + m @ model.gain) for m in moved
+            ]
+            if values:
+                search.current = self._evaluator.point(choices[int(np.argmin(values))])
 
     def improve(self, *, widely: bool) -> None:
         """Replace `search.best` by cheaper feasible choices, until none is found."""
@@ -169,6 +183,12 @@ class LocalSearch:
         sharing = (effects[effects.argmax(axis=0)] ** 2) @ near
         return Merit(
             self._prices, stiffness / space.unit_cost / np.maximum(sharing, 1.0), _MOST_PRICE
+        )
+
+    def _cautious(self, merit: Merit, agents: float) -> Merit:
+        """The same merit, aiming this many agents further inside every target."""
+        return replace(
+            merit, prices=merit.prices + agents * self._space.unit_cost * merit.stiffness
         )
 
     def _hard_merit(self, model: Model, pressure: float) -> Merit:

@@ -15,6 +15,7 @@ from staffing.state import Search
 from staffing.verification import Verification
 
 _MOST_ATTEMPTS = 6
+_ALL = 0.98  # of the time limit; the rest is for the report
 _MORE_SAFETY = 2.0  # standard errors, after each failure: close calls come in crowds
 _NEARLY = 1.002  # a repair that costs more than this has lost its way
 _RANK = {"verified": 0, "undecided": 1, "not_met": 2}
@@ -37,7 +38,7 @@ class Optimizer:
         try:
             self._approach()
             for _ in range(_MOST_ATTEMPTS):
-                if self._attempt() or self._runner.seconds > 0.97 * self._runner.time_limit:
+                if self._attempt() or self._runner.seconds > _ALL * self._runner.time_limit:
                     break
         except KeyboardInterrupt:
             self.stopped = "interrupted"
@@ -72,7 +73,7 @@ class Optimizer:
     def _attempt(self) -> bool:
         """Settle on a choice and verify it. True if there is nothing more to try."""
         search, last = self.search, self.search.current.cost
-        with self._share_of_time(0.55):
+        with self._share_of_time(0.65):
             if self._approximate and not self._checks:
                 self._measure_gap(search.effort.decide)
             self._fall_back()
@@ -81,6 +82,8 @@ class Optimizer:
         if search.best is None and self.stopped != "done":
             with self._share_of_time(0.35):
                 self._fall_back()
+            if search.best is None:
+                self._local.guess_repair()
         point = search.current
         if any(
             check.point is point or (check.status == "verified" and check.point.cost <= point.cost)
@@ -88,7 +91,9 @@ class Optimizer:
         ):
             return True
         left = self._runner.time_limit - self._runner.seconds
-        check = self._verify(point, self._runner.seconds + 0.8 * left)
+        check = self._verify(
+            point, self._runner.seconds + 0.7 * left, _ALL * self._runner.time_limit
+        )
         bounds = check.margins()[1]
         if check.status != "verified" and (bounds >= 0)[~search.too_rare].all():
             return True  # what is left is beyond the search's sight
@@ -117,11 +122,18 @@ class Optimizer:
             and (search.margins(point) - 3 * search.errors(point)).min() >= 0
         )
 
-    def _verify(self, point: Point, deadline: float) -> Verification:
+    def _verify(self, point: Point, deadline: float, last: float = 0.0) -> Verification:
+        """Verify until the deadline, and on until `last` if the estimates then meet the targets.
+
+        What a hurried repair could verify in the time left would be much dearer.
+        """
         self._runner.progress.describe(f"Verifying, cost {point.cost:,.2f}")
         check, targets = Verification(self.search, point), self._evaluator.targets
         self._checks.append(check)
-        if not check.run(deadline) and self.stopped == "done":
+        settled = check.run(deadline) or (
+            last > deadline and check.status == "undecided" and check.run(last)
+        )
+        if not settled and self.stopped == "done":
             self.stopped = "time_limit"
         scores = check.margins()[1] * targets.steepness(targets.limits)[:, 0]
         self.search.note_scores("verification", point.cost, scores, check.sample.count)

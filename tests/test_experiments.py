@@ -8,7 +8,7 @@ import pytest
 
 from tests.helpers import ROOT
 
-ROWS = {"speed": 6, "table3": 4, "table4": 2, "ideas": 12, "scaling": 2, "large": 3, "schedules": 1}
+ROWS = {"speed": 6, "table3": 4, "table4": 2, "ideas": 14, "scaling": 2, "large": 3, "schedules": 1}
 
 
 @pytest.mark.parametrize("name", ROWS)
