@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ctmc_cc import attendance
 from ctmc_cc.model.tables import Ints
 from ctmc_cc.sampling import Method, Sample
 from ctmc_cc.stats.design import Stream, draw_days
@@ -36,11 +37,15 @@ class SplitSample(Sample):
     def _prepare(self) -> tuple[float, int]:
         from ctmc_cc.dtmc.split_engine import SplitEngine
 
-        self._split = SplitEngine(self.readout, self.staffings[0], self._changes)
+        tables, changes = self.readout.tables, self._changes.copy()
+        shares = attendance.working_share(tables, "dtmc")[changes[:, 0], changes[:, 1]]
+        changes[:, 2] = attendance.rounded(changes[:, 2] * shares)
+        base = attendance.working(tables, "dtmc", self.staffings[0])
+        self._split = SplitEngine(self.readout, base, changes)
         # A batch's sums are as large as a few of its days, so a batch of one would mostly add them.
         return self._split.work, self._split.numbers // 4
 
     def _run_batch(self, days: tuple[int, int]) -> tuple[Sums, int, int]:
-        forms, *steps = self._split.run(draw_days(self.readout.tables.center, self.stream, *days))
+        forms, *steps = self._split.run(draw_days(self.readout.tables, self.stream, *days))
         top, bottom = np.split(forms, 2)
         return Sums.of(top, bottom, paired=True), steps[0], steps[1]

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ctmc_cc.errors import InputError, OptionError, suggest
+from ctmc_cc.errors import InputError, OptionError
 from ctmc_cc.model import values
 from ctmc_cc.model.center import Center
 
@@ -31,9 +31,7 @@ def at_least_one(name: str, value: Any) -> int:
 
 def choice(name: str, value: str, choices: tuple[str, ...]) -> str:
     """One of a few words."""
-    if value not in choices:
-        raise OptionError(f"{name}: {value!r} is not known. {suggest(str(value), choices)}")
-    return value
+    return checked(name, lambda given: values.word(given, choices), value)
 
 
 def thread_count(threads: int | None) -> int:

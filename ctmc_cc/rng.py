@@ -23,6 +23,11 @@ def keys(seed: int, purpose: int, first: int, count: int) -> np.ndarray:
     return _scramble(root + _GOLDEN * np.arange(first, first + count, dtype=np.uint64))
 
 
+def substreams(keys: np.ndarray, numbers: int | np.ndarray) -> np.ndarray:
+    """`bits` for arrays, outside the kernels."""
+    return _scramble(keys + _GOLDEN * (np.atleast_1d(numbers) + 1).astype(np.uint64))
+
+
 def to_uniforms(draws: np.ndarray) -> np.ndarray:
     """Numbers strictly between 0 and 1 from 64-bit draws."""
     return ((draws >> np.uint64(12)) + 0.5) * 2.0**-52

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ctmc_cc import attendance
 from ctmc_cc.model.agents import staffing_by_name
 from ctmc_cc.model.tables import Ints
 from ctmc_cc.runner import Runner
 from ctmc_cc.stats.counters import Engine
 from ctmc_cc.stats.design import Stream, draw_days
-from ctmc_cc.stats.measures import SHARES, Readout
+from ctmc_cc.stats.measures import Readout, is_share
 from ctmc_cc.stats.result import Result
 from ctmc_cc.stats.sums import Estimates, Sums, half_widths
 
@@ -44,7 +45,14 @@ class Sample:
         return self._engine.work, self.readout.size * len(self.staffings)
 
     def _make_engine(self) -> Engine:
-        inputs = self.readout.tables, self.staffings, self.readout.columns
+        tables = self.readout.tables
+        working = attendance.working(tables, self.method.engine, self.staffings)
+        self._off_phones = attendance.seconds_off_phones(tables, self.staffings).transpose(1, 2, 0)
+        inputs = tables, working, self.readout.columns
+        if self.method.engine == "des" and tables.general:
+            from ctmc_cc.des.general.engine import GeneralEngine
+
+            return GeneralEngine(*inputs)
         if self.method.engine == "des":
             from ctmc_cc.des.engine import DetailedEngine
 
@@ -81,7 +89,9 @@ class Sample:
             yield first + start, end - start
 
     def _run_batch(self, days: tuple[int, int]) -> tuple[Sums, int, int]:
-        batch = self._engine.run(draw_days(self.readout.tables.center, self.stream, *days))
+        batch = self._engine.run(draw_days(self.readout.tables, self.stream, *days))
+        if (at := self.readout.columns).full and self._off_phones.any():
+            batch.counters[:, :-1, at.staffed : at.served] += self._off_phones
         sums = Sums.of(*self.readout.read(batch.counters), paired=self.method.paired)
         return sums, batch.steps_taken, batch.steps_skipped
 
@@ -95,7 +105,7 @@ class Sample:
         center, keys = self.readout.tables.center, self.readout.keys
         values, errors = self.estimates()
         # Rounding in float32 tallies must not show as a share of 100.00001%.
-        top = np.where([key.measure in SHARES for key in keys], 1.0, np.inf)
+        top = np.where([is_share(key.measure) for key in keys], 1.0, np.inf)
         values, widths = np.clip(values, 0.0, top[:, None]), half_widths(errors, self.count)
         places = {key: place for place, key in enumerate(keys)}
         return [

@@ -4,7 +4,7 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 
-from ctmc_cc.stats.measures import SHARES
+from ctmc_cc.stats.measures import is_share
 
 
 def printable(text: str) -> str:
@@ -35,7 +35,7 @@ def figure(measure: str, value: float | None, half_width: float | None = None) -
     """A value in the measure's unit, with its half-width if given, to a useful number of digits."""
     if value is None:
         return "-"
-    scale, unit = (100, "%") if measure in SHARES else (1, "s" * (measure == "average_wait"))
+    scale, unit = (100, "%") if is_share(measure) else (1, "s" * (measure == "average_wait"))
     fine = half_width is not None and 0 < half_width * scale < 0.1
     digits = 2 if fine or measure == "queue_length" else 1
     text = f"{value * scale:,.{digits}f}{unit}"

@@ -29,7 +29,7 @@ def _kernel_seconds(center: cc.Center, days: int, tuning: Tuning) -> float:
     engine = ChainEngine(
         tables, staffing_array(center, None)[None], lay_out(tables, full=True), tuning
     )
-    return common.best_time(partial(engine.run, draw_days(center, Stream(1), 0, days)))[0]
+    return common.best_time(partial(engine.run, draw_days(tabulate(center), Stream(1), 0, days)))[0]
 
 
 def rows(days: int) -> Iterator[tuple[str, str, str, float]]:

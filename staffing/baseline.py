@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ctmc_cc import erlang
+from ctmc_cc.attendance import working_share
 from ctmc_cc.model.center import DEFAULT_WITHIN, threshold
 from ctmc_cc.model.tables import Ints, Tables
 from staffing.master import Master
@@ -27,6 +28,7 @@ def erlang_staffing(tables: Tables, space: Space) -> Ints:
         }
         group = min(needs, key=lambda i: (not staffable[p, i], needs[i] * costs[p, i]))
         agents[p, group] += needs[group]
+    agents = np.ceil(agents / working_share(tables, "dtmc") - 1e-9).astype(np.int64)
     return np.maximum(agents, cell_bounds(tables)[0].reshape(space.shape))
 
 

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ctmc_cc.engines import staffing_warnings
+from ctmc_cc.engines import listed, staffing_warnings
 from ctmc_cc.model.center import name_periods
 from ctmc_cc.model.tables import Ints, Tables
 from staffing.optimizer import Optimizer
 from staffing.targets import Targets
 from staffing.verification import Verification
+
+_NO_OUTBOUND = "The Erlang C cost staffs no outbound calls, so the saving is understated."
 
 
 def caveats(optimizer: Optimizer, check: Verification) -> list[str]:
@@ -21,6 +23,7 @@ def caveats(optimizer: Optimizer, check: Verification) -> list[str]:
         *staffing_warnings(tables, agents),
         *_on_empty_promises(tables),
         *_on_cheaper(optimizer, check),
+        *([_NO_OUTBOUND] if optimizer.search.evaluator.targets.is_outbound.any() else []),
     ]
 
 
@@ -49,14 +52,18 @@ def _named(targets: Targets, which: np.ndarray) -> str:
 
 
 def _on_unstaffed(tables: Tables, agents: Ints) -> Iterator[str]:
+    bare = {}
     for k, name in enumerate(tables.center.calls):
         skilled = agents[:, tables.link_group[list(tables.routes[k])]].sum(axis=1)
-        bare = np.flatnonzero((tables.volume[:, k] > 0) & (skilled == 0))
-        if len(bare):
-            yield (
-                f"Nobody takes calls of '{name}' from {name_periods(tables.center, bare)}. "
-                "If somebody should, give that call type a period_target."
-            )
+        if len(periods := np.flatnonzero((tables.volume[:, k] > 0) & (skilled == 0))):
+            bare[name] = periods
+    if bare:
+        (name, periods), *others = bare.items()
+        also = f", nor at times those of {listed(dict(others))}" if others else ""
+        yield (
+            f"Nobody takes calls of '{name}' from {name_periods(tables.center, periods)}{also}. "
+            "If somebody should, give that call type a period_target."
+        )
 
 
 def _on_empty_promises(tables: Tables) -> Iterator[str]:

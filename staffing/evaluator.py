@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ctmc_cc import attendance
 from ctmc_cc.changes import sample_changes
 from ctmc_cc.model.tables import Floats, Ints, Tables
 from ctmc_cc.runner import Runner
@@ -62,8 +63,10 @@ class Evaluator:
     def __init__(
         self, tables: Tables, space: Space, runner: Runner, engine: str, seed: int
     ) -> None:
-        self.tables, self.space, self.runner, self.engine = tables, space, runner, engine
+        self.tables, self.space, self.runner = tables, space, runner
         self.targets = Targets(tables)
+        self.may_switch = engine == "auto" and tables.general  # to the detailed simulator
+        self.engine = "des" if engine == "des" or self.targets.is_outbound.any() else "dtmc"
         self.deadline = math.inf
         self._work_done = self._seconds = 1e-9
         self.points: dict[bytes, Point] = {}
@@ -132,20 +135,27 @@ class Evaluator:
         """Finite differences of the scores in every cell that an option can change."""
         base = self.space.agents(point.choice)
         cells = np.flatnonzero(abs(self.space.cover) @ (self.space.upper > self.space.lower))
-        down = cells[base.ravel()[cells] >= step] if both_ways else cells[:0]
+        # With efficiency, one more on the roster may be none more on the phones. So the step is
+        # taken on the phones, and is worth `share` of a step on the roster.
+        share = attendance.working_share(self.tables, self.engine).ravel()
+        working = attendance.rounded(base.ravel() * share)
+        down = cells[working[cells] >= step] if both_ways else cells[:0]
         moved = np.append(cells, down)
         steps = np.repeat([step, -step], [len(cells), len(down)])
         order = np.argsort(moved, kind="stable")
         moved, steps = moved[order], steps[order]
-        changes = np.column_stack([*np.divmod(moved, base.shape[1]), base.ravel()[moved] + steps])
+        rostered = attendance.rounded((working[moved] + steps) / share[moved])
+        changes = np.column_stack([*np.divmod(moved, base.shape[1]), rostered])
         sample = sample_changes(self._readout, base, changes, self.engine, self.fresh_stream())
         scores, errors = self.grow(sample, replications)
         count = sample.count
         point.absorb(
             scores[:, 0], errors[:, 0] * math.sqrt(count), np.full(len(scores), count), count
         )
-        rises = (scores[:, 1:] - scores[:, :1]) / steps
-        noise = errors[:, 1:] * np.sqrt(2.0 - 2.0 * _correlations(sample)[:, 1:]) / step
+        rises = (scores[:, 1:] - scores[:, :1]) / steps * share[moved]
+        noise = (
+            errors[:, 1:] * np.sqrt(2.0 - 2.0 * _correlations(sample)[:, 1:]) / step * share[moved]
+        )
         slopes = Slopes(*np.zeros((3, len(scores), base.size)))
         slopes.gain[:, cells] = slopes.loss[:, cells] = rises[:, steps > 0]
         slopes.loss[:, down], slopes.errors[:, cells] = rises[:, steps < 0], noise[:, steps > 0]

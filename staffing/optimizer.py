@@ -18,6 +18,7 @@ _MOST_ATTEMPTS = 6
 _ALL = 0.98  # of the time limit; the rest is for the report
 _MORE_SAFETY = 2.0  # standard errors, after each failure: close calls come in crowds
 _NEARLY = 1.002  # a repair that costs more than this has lost its way
+_WIDE_GAP = 0.4  # in score, about 6 points at 80%; a chain so far off has wrong slopes too
 _RANK = {"verified": 0, "undecided": 1, "not_met": 2}
 _LAST_LOOK = 0.3  # seconds to measure a choice that has never been through the detailed simulator
 
@@ -37,9 +38,11 @@ class Optimizer:
         """The best verification: the cheapest of those with the best status."""
         try:
             self._approach()
-            for _ in range(_MOST_ATTEMPTS):
-                if self._attempt() or self._runner.seconds > _ALL * self._runner.time_limit:
-                    break
+            self._settle()
+            unverified = all(check.status != "verified" for check in self._checks)
+            if unverified and self.stopped == "done" and self._leave_the_chain():
+                self._approach()
+                self._settle()
         except KeyboardInterrupt:
             self.stopped = "interrupted"
         self._checks = [check for check in self._checks if check.sample.count]
@@ -68,7 +71,25 @@ class Optimizer:
             for level in range(3):
                 if self._approximate:
                     self._measure_gap(self.search.effort.decide // 4 ** (3 - level))
+                    gap = np.abs(self.search.gap) - 3 * self.search.gap_errors
+                    if gap.max() > _WIDE_GAP and self._leave_the_chain():
+                        return self._approach()
                 self._local.descend(level)
+        return None
+
+    def _leave_the_chain(self) -> bool:
+        """Go on with the detailed simulator, if that is allowed and not yet done."""
+        if not (self._approximate and self._evaluator.may_switch):
+            return False
+        self._evaluator.engine, self._approximate = "des", False
+        self.search.start_from(self.search.current.choice)
+        self._local = LocalSearch(self.search)
+        return True
+
+    def _settle(self) -> None:
+        for _ in range(_MOST_ATTEMPTS):
+            if self._attempt() or self._runner.seconds > _ALL * self._runner.time_limit:
+                return
 
     def _attempt(self) -> bool:
         """Settle on a choice and verify it. True if there is nothing more to try."""

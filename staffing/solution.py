@@ -19,6 +19,7 @@ class Solution:
     cost: float
     status: str  # "verified", "undecided" or "not_met"
     stopped: str  # "done", "time_limit" or "interrupted"
+    engine: str  # what drove the search to its end
     seed: int
     seconds: float
     warnings: tuple[str, ...]

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ctmc_cc import options
-from ctmc_cc.errors import InputError
+from ctmc_cc.engines import ENGINES
+from ctmc_cc.errors import InputError, OptionError
 from ctmc_cc.model import values
 from ctmc_cc.model.center import Center, threshold
 from ctmc_cc.model.tables import Ints, Tables, tabulate
@@ -29,7 +30,7 @@ from staffing.verification import Verification
 def solve(
     center: Center,
     *,
-    engine: str = "dtmc",
+    engine: str = "auto",
     seed: int = options.DEFAULT_SEED,
     time_limit: float | str | None = None,
     threads: int | None = None,
@@ -41,8 +42,8 @@ def solve(
 
     Args:
         center: The model.
-        engine: What drives the search: "dtmc", or the much slower "des". The detailed simulator
-            verifies the answer either way.
+        engine: What drives the search: "dtmc", the much slower "des", or "auto" for the DTMC
+            unless it proves too far from the model. The detailed simulator always verifies.
         seed: The same seed gives the same answer, unless the time limit cuts the search short.
         time_limit: Seconds, or a duration such as "30s". Compiling on first use does not count.
         threads: None uses every core.
@@ -63,7 +64,7 @@ def schedule(
     center: Center,
     *,
     stand_ins: bool = False,
-    engine: str = "dtmc",
+    engine: str = "auto",
     seed: int = options.DEFAULT_SEED,
     time_limit: float | str | None = None,
     threads: int | None = None,
@@ -95,7 +96,8 @@ def _searcher(
 ) -> Callable[[Space], Optimizer]:
     """Check the options and the targets, and return what makes an optimizer for a space."""
     seed = options.checked("seed", values.count, seed)
-    engine = "des" if options.choice("engine", engine, ("dtmc", "des", "auto")) == "des" else "dtmc"
+    if options.choice("engine", engine, ENGINES) == "dtmc" and Targets(tables).is_outbound.any():
+        raise OptionError("engine: the Markov chain has no outbound calls. Use auto or des.")
     watched = Targets(tables).types_to_watch()
 
     def make(space: Space) -> Optimizer:
@@ -139,6 +141,7 @@ def _fields(optimizer: Optimizer, check: Verification, paid: Ints) -> dict[str, 
         "cost": check.point.cost,
         "status": check.status,
         "stopped": optimizer.stopped,
+        "engine": evaluator.engine,
         "seed": result.seed,
         "seconds": result.seconds,
         "warnings": result.warnings,

@@ -64,8 +64,12 @@ def cell_bounds(tables: Tables) -> tuple[Ints, Ints]:
 
 
 def is_open(tables: Tables) -> np.ndarray:
-    """Per period, whether any call is expected."""
-    return tables.volume.sum(axis=1) > 0
+    """Per period, whether any call is expected or may be dialed."""
+    center = tables.center
+    reach = columns(
+        (c.dialer.reach if c.dialer else 0 for c in center.calls.values()), center.periods
+    )
+    return (tables.volume + reach).sum(axis=1) > 0
 
 
 def staffing_space(tables: Tables) -> Space:

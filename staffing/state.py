@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ctmc_cc.model.tables import Floats
+from ctmc_cc.model.tables import Floats, Ints
 from staffing.effort import plan_effort
 from staffing.evaluator import Evaluator, Point
 
@@ -31,17 +31,22 @@ class Search:
 
     def __init__(self, evaluator: Evaluator, seed: int) -> None:
         self.evaluator, self.space = evaluator, evaluator.space
-        calls = evaluator.targets.calls[:, 0]
-        self.effort = plan_effort(evaluator.tables, self.space, calls.min())
+        self.random = np.random.default_rng(seed)
+        self.log: list[Iteration] = []
+        self.start_from(self.space.lower)
+
+    def start_from(self, choice: Ints) -> None:
+        """Forget every estimate, and plan for the evaluator's engine."""
+        evaluator, calls = self.evaluator, self.evaluator.targets.calls[:, 0]
+        evaluator.points.clear()
+        self.effort = plan_effort(evaluator.tables, self.space, calls.min(), evaluator.engine)
         # The search cannot steer by a target that its samples hardly see. It is only verified.
         self.too_rare = calls * self.effort.slopes[0] < 2
-        self.random = np.random.default_rng(seed)
         self.gap = np.zeros(len(evaluator.targets))  # detailed simulator's scores less the chain's
         self.gap_errors = np.zeros(len(evaluator.targets))
         self.safety = _SAFETY if self.space.is_small else _LARGE_SAFETY
-        self.current = evaluator.point(self.space.lower)
+        self.current = evaluator.point(choice)
         self.best: Point | None = None  # the cheapest that was found feasible
-        self.log: list[Iteration] = []
 
     def margins(self, point: Point) -> Floats:
         """Scores beyond what a verification needs. Feasible means that none is negative."""

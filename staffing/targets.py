@@ -10,25 +10,28 @@ from ctmc_cc.model.center import Center, period_start, threshold
 from ctmc_cc.model.parts import CallType, Target
 from ctmc_cc.model.tables import Floats, Tables
 from ctmc_cc.model.values import duration_text
-from ctmc_cc.stats.measures import Key
+from ctmc_cc.stats.measures import OF_CALLS, Key
 from ctmc_cc.stats.sums import Estimates
 
 _MEASURES = {
     "level": "service_level",
     "max_abandon": "abandon_rate",
     "max_average_wait": "average_wait",
+    "min_outbound": "outbound_answered",
 }
 _WORDS = {
     "service_level": "service level",
     "abandon_rate": "abandonment",
     "average_wait": "average wait",
     "occupancy": "occupancy",
+    "outbound_answered": "outbound volume",
 }
+FLOORS = ("service_level", "outbound_answered")  # every other limit is a ceiling
 _ENOUGH_CALLS = 20  # with this many expected, a ratio that has no value is no accident
 
 
 class Constraint(NamedTuple):
-    """One figure and its limit: a floor for a service level, else a ceiling."""
+    """One figure and its limit."""
 
     key: Key
     limit: float
@@ -55,7 +58,8 @@ class Targets:
         measures = np.array([[key.measure] for key in self.keys])
         self._is_level, self._is_wait = measures == "service_level", measures == "average_wait"
         self.is_occupancy = measures == "occupancy"
-        self.signs = np.where(self._is_level, 1.0, -1.0)
+        self.is_outbound = measures == "outbound_answered"
+        self.signs = np.where(np.isin(measures, FLOORS), 1.0, -1.0)
         # Keeps the logarithms finite and calm where next to no call misses, or next to all do.
         self._cushion = 0.1 * np.where(self._is_level, 1.0 - self.limits, self.limits)
 
@@ -71,14 +75,16 @@ class Targets:
         values = np.where(
             np.isnan(estimates.values), np.where(harmless, best, worst), estimates.values
         )
-        values = np.clip(values, 0.0, np.where(self._is_wait, np.inf, 1.0))
+        values = np.clip(values, 0.0, np.where(self._is_wait | self.is_outbound, np.inf, 1.0))
         return Estimates(values, np.nan_to_num(estimates.errors))
 
     def unseen(self, replications: int) -> Floats:
         """An error beyond the measured one: n calls with no miss only show a share under 3 / n."""
         calls = self.calls * replications
         share = np.divide(1.2, calls, out=np.zeros_like(calls), where=calls > 0)
-        return share * np.where(self._is_wait, 10 * self.limits, ~self.is_occupancy)
+        return share * np.where(
+            self._is_wait, 10 * self.limits, ~(self.is_occupancy | self.is_outbound)
+        )
 
     def margins(self, values: Floats) -> Floats:
         """How far values are on the right side of their limits, in their own units."""
@@ -111,7 +117,9 @@ class Targets:
         watched = []
         for k, name in enumerate(self.center.calls):
             own = [
-                c for c in self.constraints if c.key.call_type in (None, name) and not c.key.group
+                c
+                for c in self.constraints
+                if c.key.call_type in (None, name) and c.key.measure in OF_CALLS
             ]
             blind = ["average_wait"] + ["service_level"] * (
                 self.center.service_level == "of_answered"
@@ -138,10 +146,14 @@ def _on_calls(tables: Tables) -> Iterator[Constraint]:
     owners: list[tuple[str | None, Center | CallType]] = [(None, center), *center.calls.items()]
     for (name, owner), volume in zip(owners, volumes, strict=True):
         for measure, limit in _limits(owner.target):
-            yield Constraint(Key(measure, name), float(limit), volume.sum())
+            yield _constraint(Key(measure, name), float(limit), volume.sum())
         for measure, limit in _limits(owner.period_target):
             for p, value in enumerate(np.broadcast_to(limit, center.periods).tolist()):
-                yield Constraint(Key(measure, name, None, p + 1), value, volume[p])
+                yield _constraint(Key(measure, name, None, p + 1), value, volume[p])
+
+
+def _constraint(key: Key, limit: float, inbound: float) -> Constraint:
+    return Constraint(key, limit, inbound if key.measure in OF_CALLS else limit)
 
 
 def _limits(target: Target | None) -> Iterator[tuple[str, float]]:

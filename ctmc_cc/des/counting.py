@@ -1,5 +1,7 @@
 """What the detailed simulator counts when something happens to a call or an agent."""
 
+from typing import Any
+
 from ctmc_cc.des.state import Floor, Record, Script
 from ctmc_cc.jit.compiler import inline, signed, subroutine, unsigned
 
@@ -11,8 +13,8 @@ def row_of(floor: Floor, script: Script, span: int) -> int:
 
 
 @inline
-def count(floor: Floor, row: int, column: int, amount: float) -> None:
-    """Add to one counter."""
+def count(floor: Any, row: int, column: int, amount: float) -> None:
+    """Add to one counter, of either kernel's floor."""
     floor.counters[unsigned(row + column)] += amount
 
 

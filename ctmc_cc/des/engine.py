@@ -6,11 +6,16 @@ from ctmc_cc.des import calendar, state, times
 from ctmc_cc.des.kernel import run_days
 from ctmc_cc.des.state import Floor, Script
 from ctmc_cc.jit.compiler import entry, zeros
-from ctmc_cc.model.center import ROUTINGS
 from ctmc_cc.model.tables import Floats, Ints, Tables, runs
 from ctmc_cc.stats.counters import Batch, Columns, Days
 
 _NANOSECONDS_PER_CALL = 60.0
+
+
+def calls_in_a_day(tables: Tables) -> float:
+    """Those expected, the warm-up's too."""
+    warm_up = tables.center.warm_up / tables.center.period
+    return float(tables.volume.sum() + tables.volume[0].sum() * warm_up)
 
 
 class DetailedEngine:
@@ -22,9 +27,7 @@ class DetailedEngine:
         self._seats = staffings.max(axis=(0, 1))
         self._shape = len(staffings), tables.center.periods + 1, columns.size
         self._room = 256
-        calls = tables.volume.sum() + tables.volume[0].sum() * (
-            tables.center.warm_up / tables.center.period
-        )
+        calls = calls_in_a_day(tables)
         self.work = float(calls + self._seats.sum()) * len(staffings) * _NANOSECONDS_PER_CALL
 
     def run(self, days: Days) -> Batch:
@@ -58,7 +61,7 @@ class DetailedEngine:
             columns=self._columns,
         )
         floor.now["capacity"], floor.now["ring_mask"] = tables.capacity, room - 1
-        floor.now["routing"] = ROUTINGS.index(center.routing)
+        floor.now["routing"] = tables.routing
         floor.routes["link"] = np.concatenate(tables.routes)
         floor.routes["group"] = tables.link_group[floor.routes["link"]]
         floor.links["queue"], floor.links["group"] = tables.link_type, tables.link_group
@@ -71,17 +74,19 @@ class DetailedEngine:
 def _script(tables: Tables, staffings: Ints) -> Script:
     periods, lengths, counted = tables.timeline
     spans = zeros(len(periods), state.SPAN)
-    spans["end"], spans["period"] = lengths.cumsum(), counted
+    spans["end"], spans["period"], spans["values"] = lengths.cumsum(), counted, periods
     demand = zeros(tables.volume[periods].shape, state.DEMAND)
     with np.errstate(divide="ignore", over="ignore"):
         demand["mean_gap"] = tables.center.period / tables.volume[periods]
     demand["mean_gap"][-1] = np.inf
     demand["balk"] = tables.balk[periods]
+    packer = times.Packer()
     return Script(
         spans=spans,
         demand=demand,
-        patience=times.pack(tables.patience)[periods],
-        handle=times.pack(tables.handle)[periods],
+        patience=packer.pack(tables.patience)[periods],
+        handle=packer.pack(tables.handle)[periods],
+        points=packer.points,
         agents=np.ascontiguousarray(staffings[:, periods]),
         thresholds=tables.thresholds,
     )

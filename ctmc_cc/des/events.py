@@ -1,7 +1,7 @@
 """A call arrives; a call ends."""
 
 from ctmc_cc import rng
-from ctmc_cc.des import calendar, queues, times
+from ctmc_cc.des import arrivals, calendar, queues, times
 from ctmc_cc.des.counting import count, count_abandonment, count_answer, count_wait
 from ctmc_cc.des.state import Floor, Record, Script
 from ctmc_cc.jit.compiler import inline, unsigned
@@ -11,10 +11,9 @@ from ctmc_cc.jit.compiler import inline, unsigned
 def arrive(floor: Floor, script: Script, k: int) -> None:
     """A call of type k tries its groups in order."""
     queue, now, call = floor.queues[k], floor.now, floor.caller
-    queue.key = rng.skip(queue.key, times.DRAWS_PER_CALL)
-    call.arrived, call.span, call.row, call.key = now.time, now.span, now.row, queue.key
-    gap = queue.mean_gap * rng.exponential(call.key, times.NEXT_GAP)
-    calendar.schedule(floor.arrivals, k, now.time + gap)
+    call.arrived, call.span, call.row = now.time, now.span, now.row
+    call.key = arrivals.new_key(queue)
+    calendar.schedule(floor.arrivals, k, arrivals.after(queue, now.time))
     count(floor, now.row, floor.columns.offered + k, 1.0)
     for number in range(queue.first_route, queue.end_route):
         route = floor.routes[number]
@@ -35,7 +34,9 @@ def _find_no_agent(floor: Floor, script: Script, k: int, call: Record) -> None:
         call.deadline = call.arrived
         count_abandonment(floor, script, k, call)
     else:
-        patience = times.draw(script.patience[call.span, k], call.key, times.PATIENCE)
+        patience = times.draw(
+            script.patience[call.span, k], script.points, call.key, times.PATIENCE
+        )
         call.deadline = call.arrived + patience
         queues.join(floor, k, call)
 
@@ -49,7 +50,8 @@ def take_seat(floor: Floor, group: Record) -> int:
 
 @inline
 def _answer(floor: Floor, script: Script, number: int, call: Record, seat: int) -> None:
-    end = floor.now.time + times.draw(script.handle[call.span, number], call.key, times.WORK)
+    work = times.draw(script.handle[call.span, number], script.points, call.key, times.WORK)
+    end = floor.now.time + work
     calendar.schedule(floor.endings, seat, end)
     count_answer(floor, script, number, call, end)
 

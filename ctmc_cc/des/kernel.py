@@ -1,27 +1,25 @@
 """The detailed simulator's day: span by span, event by event."""
 
 from ctmc_cc import rng
-from ctmc_cc.des import calendar, events, queues, times
+from ctmc_cc.des import arrivals, calendar, events, queues
 from ctmc_cc.des.counting import count, row_of
 from ctmc_cc.des.state import Floor, Record, Script
 from ctmc_cc.jit.compiler import inline, subroutine, unsigned
 from ctmc_cc.jit.reference import by_reference
 from ctmc_cc.stats.counters import Days
 
-_DETAILED = -2  # a substream that the chain never uses, so the engines are independent
-
 
 def run_days(floor: Floor, script: Script, days: Days) -> None:
     """Simulate each staffing on each day. Stops early with `now.overflow` set."""
-    floor, script = by_reference(floor), by_reference(script)
+    floor, script, days = by_reference(floor), by_reference(script), by_reference(days)
     now = floor.now
     for day in range(len(days.keys)):
         for staffing in range(len(script.agents)):
-            now.staffing, now.busyness = staffing, days.busyness[day]
-            _empty(floor, rng.bits(days.keys[day], _DETAILED))
+            now.staffing, now.day = staffing, day
+            _empty(floor, days.keys[day])
             for span in range(len(script.spans)):
                 now.span = span
-                _open_span(floor, script)
+                _open_span(floor, script, days)
                 _run_span(floor, script)
                 if now.overflow:
                     return
@@ -36,9 +34,8 @@ def _empty(floor: Floor, key: rng.Key) -> None:
     calendar.clear(floor.endings)
     for k in range(len(floor.queues)):
         queue = floor.queues[k]
-        queue.key = rng.bits(key, k)
+        arrivals.begin_day(queue, key, k)
         queue.head = queue.tail = 0
-        queue.owed = rng.exponential(queue.key, times.NEXT_GAP)
     for group in floor.groups:
         group.busy = 0
     for seat in range(len(floor.free_seats)):
@@ -46,15 +43,12 @@ def _empty(floor: Floor, key: rng.Key) -> None:
 
 
 @subroutine
-def _open_span(floor: Floor, script: Script) -> None:
+def _open_span(floor: Floor, script: Script, days: Days) -> None:
     now = floor.now
     now.span_start, now.span_end = now.time, script.spans[now.span].end
     now.row = row_of(floor, script, now.span)
     for k in range(len(floor.queues)):
-        queue = floor.queues[k]
-        queue.mean_gap = script.demand[now.span, k].mean_gap / now.busyness
-        gap = queue.owed * queue.mean_gap if queue.mean_gap < calendar.NEVER else calendar.NEVER
-        calendar.schedule(floor.arrivals, unsigned(k), now.time + gap)
+        calendar.schedule(floor.arrivals, unsigned(k), _first_arrival(floor, script, days, k))
     for i in range(len(floor.groups)):
         group = floor.groups[i]
         group.agents = script.agents[now.staffing, now.span, i]
@@ -63,6 +57,16 @@ def _open_span(floor: Floor, script: Script) -> None:
             if number == queues.NO_LINK:
                 break
             events.answer_waiting(floor, script, unsigned(number), events.take_seat(floor, group))
+
+
+@inline
+def _first_arrival(floor: Floor, script: Script, days: Days, k: int) -> float:
+    now, span = floor.now, script.spans[floor.now.span]
+    given = days.counts[now.day, span.values, k] if span.period == span.values else -1.0
+    if given >= 0.0:
+        return arrivals.open_counted(floor.queues[k], now.time, span.end, given)
+    mean_gap = script.demand[now.span, k].mean_gap / days.factors[now.day, span.values, k]
+    return arrivals.open_poisson(floor.queues[k], now.time, mean_gap)
 
 
 @subroutine
@@ -100,10 +104,7 @@ def _close_span(floor: Floor, script: Script) -> None:
             queues.purge(floor, script, unsigned(k))
         return
     for k in range(len(floor.queues)):
-        # Keeping what is left of the gap makes arrivals a time change of one Poisson process.
-        queue = floor.queues[k]
-        if queue.mean_gap < calendar.NEVER:
-            queue.owed = max(floor.arrivals.times[k] - now.time, 0.0) / queue.mean_gap
+        arrivals.close_poisson(floor.queues[k], now.time, floor.arrivals.times[k])
     if floor.columns.full:
         for i in range(len(floor.groups)):
             present = max(floor.groups[i].agents, floor.groups[i].busy)

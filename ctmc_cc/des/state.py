@@ -14,14 +14,19 @@ PRIORITY, LONGEST_WAITING, LONGEST_QUEUE = range(3)
 f8, i8, u4, u8 = np.float64, np.int64, np.uint32, np.uint64
 
 # A span is the warm-up, a period, or the time after closing.
-SPAN = record(end=f8, period=u4)
-TIME = record(scale=f8, shape=f8, family=u4)
+SPAN = record(end=f8, period=u4, values=u4)  # where it is counted, and whose values apply
+TIME = record(scale=f8, shape=f8, family=u4, first=u4, count=u4)  # the last two: its points
 DEMAND = record(mean_gap=f8, balk=f8)  # per span and type
 CALL = record(arrived=f8, deadline=f8, key=u8, span=u4, row=u4)  # row: where it is counted
+SOURCE_FIELDS: dict[str, Any] = {
+    "key": u8,  # this type's stream, at the draws of its latest call
+    "mean_gap": f8,  # seconds between arrivals in this span
+    "owed": f8,  # while there are no arrivals: mean gaps still to pass before the next
+    "left": i8,  # arrivals still to come in this period; negative in a Poisson process
+    "until": f8,
+}
 QUEUE = record(
-    key=u8,  # this type's stream, at the draws of its latest call
-    mean_gap=f8,  # seconds between arrivals in this span
-    owed=f8,  # while there are no arrivals: mean gaps still to pass before the next
+    **SOURCE_FIELDS,
     head=i8,
     tail=i8,
     soonest=f8,  # no waiting call hangs up before this
@@ -39,7 +44,7 @@ NOW = record(
     row=u4,  # where this span's counters begin
     first_row=u4,  # and where the day's do
     staffing=u4,
-    busyness=f8,
+    day=u4,
     held=i8,  # calls in the queues, some of which may have hung up unnoticed
     capacity=i8,
     routing=i8,
@@ -55,6 +60,7 @@ class Script(NamedTuple):
     demand: np.ndarray  # (S, K) DEMAND
     patience: np.ndarray  # (S, K) TIME
     handle: np.ndarray  # (S, L) TIME
+    points: np.ndarray  # what the times refer to
     agents: np.ndarray  # (staffing, S, I)
     thresholds: np.ndarray  # (K, J) seconds
 

@@ -5,7 +5,6 @@ import numpy as np
 from ctmc_cc.dtmc import single, state
 from ctmc_cc.dtmc.state import Chain, Index, Plan
 from ctmc_cc.jit.compiler import zeros
-from ctmc_cc.model.center import ROUTINGS
 from ctmc_cc.model.tables import Floats, Ints, Tables, runs
 from ctmc_cc.stats.counters import Columns
 
@@ -34,7 +33,7 @@ class Blueprint:
 
     def _stages(self) -> np.ndarray:
         stages = zeros(len(self.stage_periods), state.STAGE)
-        _, stages["length"], stages["period"] = self.tables.timeline
+        stages["values"], stages["length"], stages["period"] = self.tables.timeline
         stages["most_impatient"] = self.demand["impatience"].max(axis=1)
         stages["most_abandoning"] = _unanswered_abandonment(self.demand, stages["length"])
         return stages
@@ -82,6 +81,7 @@ class Blueprint:
         seconds, threshold_numbers = np.unique(tables.thresholds, return_inverse=True)
         chain = Chain(
             clock=self._clock(room),
+            factors=np.zeros(tables.volume.shape),
             queues=zeros(len(tables.routes), records.queue),
             rings=zeros((len(tables.routes), room), state.CALL),
             marks=zeros(tables.thresholds.shape, records.mark),
@@ -104,9 +104,8 @@ class Blueprint:
         return chain
 
     def _clock(self, room: int) -> state.Record:
-        center = self.tables.center
         clock = zeros(1, state.CLOCK)[0]
-        clock["routing"] = ROUTINGS.index(center.routing)
+        clock["routing"] = self.tables.routing
         clock["capacity"] = self.tables.capacity
         clock["ring_mask"] = room - 1
         return clock

@@ -18,7 +18,7 @@ def run_days(chain: Chain, plan: Plan, index: Index, days: Days) -> None:
     chain, plan, index = by_reference(chain), by_reference(plan), by_reference(index)
     clock = chain.clock
     for day in range(len(days.keys)):
-        stages.begin_day(chain, days.keys[day], days.busyness[day])
+        stages.begin_day(chain, days, day)
         while clock.stage < len(plan.stages) and not clock.overflow:
             run_stage(chain, plan, index)
         if clock.overflow:

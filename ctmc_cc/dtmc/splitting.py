@@ -44,7 +44,7 @@ def run_split_days(
     chain, saved, split = by_reference(chain), by_reference(saved), by_reference(split)
     plan, index = by_reference(plan), by_reference(index)
     for day in range(len(days.keys)):
-        stages.begin_day(chain, days.keys[day], days.busyness[day])
+        stages.begin_day(chain, days, day)
         for number in range(len(split.passes)):
             this = split.passes[number]
             _deal_lanes(plan, split, this)

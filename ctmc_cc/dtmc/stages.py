@@ -9,6 +9,7 @@ from ctmc_cc.dtmc import abandonment, events, lanes, rings, tallies, waits
 from ctmc_cc.dtmc import index as indexing
 from ctmc_cc.dtmc.state import BLOCK, Chain, Index, Plan, Record, counter
 from ctmc_cc.jit.compiler import inline, subroutine
+from ctmc_cc.stats.counters import Days
 
 
 @subroutine
@@ -44,10 +45,11 @@ def is_closed(clock: Record) -> bool:
 def _set_rates(chain: Chain, plan: Plan, index: Index) -> float:
     """Give each source its rate, and return their sum."""
     stage, types, total = chain.clock.stage, len(chain.queues), 0.0
+    factors = chain.factors[plan.stages[stage].values]
     for k in range(types):
         demand, queue, source = plan.demand[stage, k], chain.queues[k], index.sources[k]
         queue.balk, queue.impatience = demand.balk, demand.impatience
-        source.rate, source.slots = demand.rate * chain.clock.busyness, 1.0
+        source.rate, source.slots = demand.rate * factors[k], 1.0
     for i in range(len(chain.groups)):
         group, source = chain.groups[i], index.sources[types + i]
         source.slots = _staff(group, plan.agents[stage, i], plan.slots[stage, i])
@@ -87,7 +89,7 @@ def _abandonment_bound(clock: Record, stage: Record) -> float:
     The rings hold no more than if no call were ever answered, and then their lengths are Poisson.
     By Bernstein's inequality, the chance of being above this bound is under 1e-13.
     """
-    mean, most = stage.most_abandoning * clock.busyness, stage.most_impatient
+    mean, most = stage.most_abandoning * clock.busiest, stage.most_impatient
     return min(mean + 8.0 * math.sqrt(mean * most) + 20.0 * most, clock.ring_limit * most)
 
 
@@ -143,10 +145,14 @@ def anyone_waits(chain: Chain) -> bool:
 
 
 @subroutine
-def begin_day(chain: Chain, key: rng.Key, busyness: float) -> None:
+def begin_day(chain: Chain, days: Days, day: int) -> None:
     """Empty the center. The tallies are empty already: the last day poured them."""
     clock = chain.clock
-    clock.key, clock.busyness = key, busyness
+    clock.key, clock.busiest = days.keys[day], 0.0
+    for period in range(len(chain.factors)):
+        for k in range(len(chain.queues)):
+            chain.factors[period, k] = days.factors[day, period, k]
+            clock.busiest = max(clock.busiest, chain.factors[period, k])
     clock.stage = clock.origin = clock.segment = clock.held = 0
     clock.opens = 0.0
     for queue in chain.queues:

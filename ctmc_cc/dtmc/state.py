@@ -26,6 +26,7 @@ f4, f8, i8, u4, u8 = np.float32, np.float64, np.int64, np.uint32, np.uint64
 STAGE = record(
     length=f8,
     period=u4,  # where its calls are counted
+    values=u4,  # the period whose values apply
     most_abandoning=f8,  # the mean abandonment rate if no call were ever answered, at its peak
     most_impatient=f8,  # the largest abandonment rate of one call
 )
@@ -51,7 +52,7 @@ CLOCK = record(
     # The replication.
     day=u4,
     key=u8,
-    busyness=f8,
+    busiest=f8,  # the largest of its factors
     overflow=np.bool_,
     held=i8,  # calls in all rings
     # The stage.
@@ -166,6 +167,7 @@ class Chain(NamedTuple):
     """The state of every lane, and its tallies."""
 
     clock: Record  # CLOCK
+    factors: np.ndarray  # (P, K) on the day's volumes
     queues: np.ndarray  # (K,)
     rings: np.ndarray  # (K, room) CALL: the calls that wait in any lane, oldest first
     marks: np.ndarray  # (K, J) tallies against each threshold

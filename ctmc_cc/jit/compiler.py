@@ -35,7 +35,7 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "pipeline_class": CompactCompiler,
 }
-_KERNEL_SOURCES = ("jit/*.py", "rng.py", "stats/counters.py", "dtmc/*.py", "des/*.py")
+_SHARED_SOURCES = ("jit/*.py", "rng.py", "stats/counters.py")
 _entry_lock = threading.Lock()
 
 
@@ -64,9 +64,9 @@ def entry(function: F, variant: object = "") -> F:
 @cache
 def _entry(function: Any, variant: object) -> Any:
     # numba's cache watches only the function's own file, and is keyed by its name. With a digest
-    # of every kernel source in the name, an edited helper cannot leave stale code in use.
+    # of the kernel's sources in the name, an edited helper cannot leave stale code in use.
     copy = types.FunctionType(function.__code__, function.__globals__, function.__name__)
-    copy.__qualname__ = f"{function.__name__}_{variant}_{_source_digest()}"
+    copy.__qualname__ = f"{function.__name__}_{variant}_{_source_digest(function.__module__)}"
     try:
         return numba.njit(cache=True, **_OPTIONS)(copy)
     except RuntimeError:  # no writable cache folder
@@ -74,9 +74,11 @@ def _entry(function: Any, variant: object) -> Any:
 
 
 @cache
-def _source_digest() -> str:
+def _source_digest(module: str) -> str:
+    folders = module.split(".")[1:-1]
+    own = ["/".join([*folders[: depth + 1], "*.py"]) for depth in range(len(folders))]
     digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    for pattern in _KERNEL_SOURCES:
+    for pattern in (*_SHARED_SOURCES, *own):
         for path in sorted(Path(__file__).parents[1].glob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

@@ -82,13 +82,7 @@ class Part(BaseModel, metaclass=_Explained):
 
 def one_of(*choices: str) -> PlainValidator:
     """A validator for a word from a fixed list."""
-
-    def parse(value: Any) -> str:
-        if value not in choices:
-            raise ValueError(f"{value!r} is not known. {suggest(str(value), choices)}")
-        return str(value)
-
-    return PlainValidator(parse)
+    return PlainValidator(lambda value: values.word(value, choices))
 
 
 def per_period(parse: Callable[[Any], Any]) -> PlainValidator:
@@ -96,6 +90,12 @@ def per_period(parse: Callable[[Any], Any]) -> PlainValidator:
     return PlainValidator(values.by_period(parse))
 
 
+def listed(parse: Callable[[Any], Any]) -> PlainValidator:
+    """A validator for a list of any length, where one value stands for a list of one."""
+    return PlainValidator(lambda value: tuple(map(parse, values.one_or_more(value))))
+
+
+Flag = Annotated[bool, PlainValidator(values.flag)]
 Duration = Annotated[float, PlainValidator(values.duration)]
 PositiveDuration = Annotated[float, PlainValidator(values.positive_duration)]
 Count = Annotated[int, PlainValidator(values.count)]

@@ -1,23 +1,50 @@
 """The whole center, and the checks that span its parts."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import PlainValidator, model_validator
 
-from ctmc_cc.errors import suggest
 from ctmc_cc.model import values
-from ctmc_cc.model.base import Clock, Count, Duration, KeyProblem, Part, PositiveDuration, one_of
+from ctmc_cc.model.base import (
+    Clock,
+    Count,
+    Duration,
+    KeyProblem,
+    Part,
+    PositiveDuration,
+    listed,
+    one_of,
+)
+from ctmc_cc.model.flows import check_transfers
 from ctmc_cc.model.parts import Busyness, CallType, Group, Target
+from ctmc_cc.model.references import check_references, skilled_groups
 from ctmc_cc.model.shifts import Shift
 
 FORMAT = 1
-ROUTINGS = ("priority", "longest_waiting", "longest_queue")
+ROUTINGS = (
+    "priority",
+    "longest_waiting",
+    "longest_queue",
+    "longest_weighted_wait",
+    "local_specialist",
+)
+AGENT_SELECTIONS = ("in_order", "longest_idle", "most_free", "random")
 SERVICE_LEVELS = ("exclude_short_abandons", "credit_short_abandons", "of_offered", "of_answered")
 DEFAULT_WITHIN = 20.0
 MOST_PERIODS = 10_000
 MOST_CALLS = 1e9
+
+
+def _function(value: Any) -> Callable[..., Any]:
+    if not callable(value):
+        raise ValueError("this takes a function. Set it from Python, with center.replace(...).")
+    return value
+
+
+def _routing(value: Any) -> str | Callable[..., float]:
+    return value if callable(value) else values.word(value, ROUTINGS)
 
 
 class Center(Part):
@@ -30,9 +57,15 @@ class Center(Part):
     periods: Count = 1
     warm_up: Duration = 0.0
     queue_capacity: Count | None = None
-    routing: Annotated[str, one_of(*ROUTINGS)] = "priority"
+    trunk_lines: Count | None = None
+    closing: Annotated[str, one_of("finish", "disconnect")] = "finish"
+    routing: Annotated[str | Callable[..., float], PlainValidator(_routing)] = "priority"
+    agent_selection: Annotated[str, one_of(*AGENT_SELECTIONS)] = "in_order"
+    remote_delay: Duration = 0.0
     service_level: Annotated[str, one_of(*SERVICE_LEVELS)] = "exclude_short_abandons"
+    also_within: Annotated[tuple[float, ...], listed(values.duration)] | None = None
     busyness: Busyness | None = None
+    draw_volumes: Annotated[Callable[..., Any], PlainValidator(_function)] | None = None
     full_time: PositiveDuration | None = None
     target: Target | None = None
     period_target: Target | None = None
@@ -54,7 +87,7 @@ class Center(Part):
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
-        _check_skills(self)
+        check_references(self)
         # The one value that validation fills in; __dict__ because the model is frozen.
         self.__dict__["periods"] = _count_periods(self)
         _check_ranges(self)
@@ -63,9 +96,15 @@ class Center(Part):
 
 def groups_serving(center: Center, call_type: str) -> tuple[str, ...]:
     """The groups that an arriving call tries, in order."""
-    skilled = [name for name, group in center.groups.items() if call_type in group.calls]
-    by_skills = sorted(skilled, key=lambda name: len(center.groups[name].calls))
-    return center.calls[call_type].groups or tuple(by_skills)
+    call, skilled = center.calls[call_type], skilled_groups(center, call_type)
+    order = call.groups or sorted(skilled, key=lambda name: len(center.groups[name].calls))
+    return tuple(sorted(order, key=lambda name: call.ranks.get(name, 0.0)))
+
+
+def skills(center: Center, group: str) -> list[str]:
+    """The call types that a freed agent looks at, in order."""
+    ranks = center.groups[group].ranks
+    return sorted(center.groups[group].calls, key=lambda name: ranks.get(name, 0.0))
 
 
 def threshold(center: Center, call_type: str | None, *, in_period: bool) -> float:
@@ -94,64 +133,22 @@ def name_periods(center: Center, periods: np.ndarray) -> str:
     )
 
 
-def check_names(key: str, names: Iterable[str], known: Iterable[str], kind: str) -> None:
-    """Refuse a list with a name that is unknown or repeated."""
-    seen: set[str] = set()
-    for name in names:
-        if name not in known:
-            raise KeyProblem(key, f"'{name}' is not {kind}. {suggest(name, known)}")
-        if name in seen:
-            raise KeyProblem(key, f"'{name}' is listed twice. Remove one.")
-        seen.add(name)
-
-
-def _check_skills(center: Center) -> None:
-    for key, parts in (("calls", center.calls), ("groups", center.groups)):
-        if not parts:
-            raise KeyProblem(key, f"there are none. Add a table such as [{key}.sales].")
-    for name, group in center.groups.items():
-        if not group.calls:
-            raise KeyProblem(f"groups.{name}.calls", "the list is empty. Name a call type.")
-        check_names(f"groups.{name}.calls", group.calls, center.calls, "a call type")
-        key = f"groups.{name}.handle_times"
-        check_names(key, group.handle_times, group.calls, "one of this group's calls")
-    for name in center.calls:
-        _check_route(center, name)
-    for name, shift in center.shifts.items():
-        check_names(f"shifts.{name}.groups", shift.groups or (), center.groups, "a group")
-
-
-def _check_route(center: Center, name: str) -> None:
-    skilled = [key for key, group in center.groups.items() if name in group.calls]
-    if not skilled:
-        raise KeyProblem(
-            f"calls.{name}", f'no group serves this type. Add "{name}" to a group\'s calls.'
-        )
-    listed = center.calls[name].groups
-    if listed is None:
-        return
-    key = f"calls.{name}.groups"
-    check_names(key, listed, skilled, f"a group with '{name}' among its calls")
-    for group in skilled:
-        if group not in listed:
-            raise KeyProblem(
-                key, f"'{group}' has this skill but is not listed. Add it, or take its skill away."
-            )
-
-
 def _period_lists(value: Any, key: str) -> Iterator[tuple[str, int]]:
     """The place and length of every per-period list at or below `value`."""
     if isinstance(value, Part | dict):
         for name, item in dict(value).items():
             yield from _period_lists(item, f"{key}.{name}".removeprefix("."))
-    elif isinstance(value, tuple) and value and not isinstance(value[0], str):
+    elif isinstance(value, values.ByPeriod):
         yield key, len(value)
         if any(found for item in value for found in _period_lists(item, key)):
             raise KeyProblem(key, "this has a list inside a list. Give one value per period.")
+    elif isinstance(value, tuple) and value and isinstance(value[0], Part):
+        for number, item in enumerate(value, 1):
+            yield from _period_lists(item, f"{key}[{number}]")
 
 
 def _count_periods(center: Center) -> int:
-    lists = list(_period_lists(dict(center) | {"shifts": None}, ""))
+    lists = list(_period_lists(center, ""))
     if "periods" in center.model_fields_set or not lists:
         periods, source = center.periods, f"periods is {center.periods}"
     else:
@@ -171,6 +168,8 @@ def _check_ranges(center: Center) -> None:
     for place, owner in owners.items():
         for key, _ in _period_lists(owner.target, f"{place}target"):
             raise KeyProblem(key, "a whole-day target is one value. For a list, use period_target.")
+        for key, _ in _period_lists(owner.busyness, f"{place}busyness"):
+            raise KeyProblem(key, "this is one value. For a list, use a type's period_busyness.")
     for name, group in center.groups.items():
         if group.max_agents is not None and np.any(np.greater(group.min_agents, group.max_agents)):
             raise KeyProblem(f"groups.{name}.min_agents", "this is above max_agents. Lower it.")
@@ -181,3 +180,10 @@ def _check_ranges(center: Center) -> None:
                 f"calls.{name}.volume",
                 f"this is past the limit of {MOST_CALLS:,.0f} calls. Use a shorter horizon.",
             )
+        if call.arrival_times and max(call.arrival_times) >= center.periods * center.period:
+            raise KeyProblem(
+                f"calls.{name}.arrival_times",
+                f"{values.duration_text(max(call.arrival_times))} is after closing. Count the "
+                "times from opening, or add periods.",
+            )
+    check_transfers(center)

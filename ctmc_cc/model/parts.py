@@ -1,6 +1,5 @@
-"""Call types, agent groups, targets and distributions, each checked on its own."""
+"""Call types, agent groups and targets, each checked on its own."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -11,47 +10,27 @@ from ctmc_cc.model.base import (
     Amounts,
     Duration,
     Headcounts,
-    KeyProblem,
     Part,
     Positive,
     Shares,
+    listed,
     one_of,
     per_period,
 )
+from ctmc_cc.model.behaviour import (
+    Callback,
+    Conference,
+    Gap,
+    Ranks,
+    Redial,
+    Transfer,
+    UnplannedBreak,
+)
+from ctmc_cc.model.control import Dialer, Overflow
+from ctmc_cc.model.distributions import Times
 
-FAMILIES = ("exponential", "gamma", "lognormal")
-
-
-class Distribution(Part):
-    """A random duration. `cv` is its standard deviation over its mean."""
-
-    distribution: Annotated[str, one_of(*FAMILIES)] = "exponential"
-    mean: Annotated[float | tuple[float, ...], per_period(values.positive_duration)]
-    cv: Annotated[float | tuple[float, ...], per_period(values.positive)] | None = None
-
-    @model_validator(mode="after")
-    def _check_cv(self) -> Self:
-        if self.distribution != "exponential" and self.cv is None:
-            raise KeyProblem("cv", f"a {self.distribution} needs its spread. Add, say, cv = 0.8.")
-        cv = np.array(self.cv or 1.0)
-        if self.distribution == "exponential" and np.any(cv != 1):
-            raise KeyProblem(
-                "cv", 'an exponential has cv 1. Remove it, or set distribution = "gamma".'
-            )
-        if np.any((cv < 1e-6) | (cv > 100)):
-            raise KeyProblem("cv", "this is out of range. Use a cv from 0.000001 to 100.")
-        return self
-
-
-def _distribution(value: Any) -> Distribution:
-    if isinstance(value, Distribution):
-        return value
-    if isinstance(value, Mapping):
-        return Distribution.model_validate(value)
-    return Distribution(mean=values.positive_duration(value))
-
-
-Times = Annotated[Distribution | tuple[Distribution, ...], per_period(_distribution)]
+Headcount = Annotated[int, PlainValidator(values.headcount)]
+Positives = Annotated[float | tuple[float, ...], per_period(values.positive)]
 
 
 def _reachable(value: Any) -> float:
@@ -77,38 +56,67 @@ class Target(Part):
     max_average_wait: (
         Annotated[float | tuple[float, ...], per_period(values.positive_duration)] | None
     ) = None
+    min_outbound: Amounts | None = None
 
 
 class Busyness(Part):
-    """A gamma factor of mean 1 on all volumes of a day, given by its shape or its cv."""
+    """A gamma factor of mean 1 on volumes, given by its shape or its cv."""
 
-    shape: Positive | None = None
-    cv: Positive | None = None
+    shape: Positives | None = None
+    cv: Positives | None = None
 
     @model_validator(mode="after")
     def _check_one_given(self) -> Self:
         if (self.shape is None) == (self.cv is None):
             raise ValueError("give one of shape and cv, such as { cv = 0.3 }.")
-        if not (1e-6 <= self.cv <= 10 if self.cv else 0.01 <= self.gamma_shape <= 1e12):
+        given, (low, high) = (
+            np.array(self.cv or self.shape),
+            (1e-6, 10) if self.cv else (0.01, 1e12),
+        )
+        if np.any((given < low) | (given > high)):
             raise ValueError("this is out of range. Use a cv from 0.000001 to 10 (shape = 1/cv²).")
         return self
 
     @property
-    def gamma_shape(self) -> float:
-        """The shape, whichever way it was given."""
-        return self.shape or (self.cv or 1.0) ** -2
+    def gamma_shape(self) -> Any:
+        """The shape, whichever way it was given: one number, or one per period."""
+        return self.shape or np.power(self.cv or 1.0, -2.0).tolist()
 
 
 class CallType(Part):
     """A queue of calls."""
 
-    volume: Amounts
+    volume: Amounts = 0.0
     handle_time: Times
+    wrap_up: Times | None = None
     patience: Times | None = None
     balk: Shares = 0.0
-    groups: tuple[str, ...] | None = None
     target: Target | None = None
     period_target: Target | None = None
+    # Arrivals.
+    busyness: Busyness | None = None
+    period_busyness: Busyness | None = None
+    share_concentration: Positive | None = None
+    arrivals: Annotated[str, one_of("poisson", "exact")] = "poisson"
+    arrival_times: Annotated[tuple[float, ...], listed(values.duration)] | None = None
+    early: Duration = 0.0
+    off: tuple[Gap, ...] = ()
+    waiting_at_start: Headcount = 0
+    dialer: Dialer | None = None
+    # Callers.
+    max_wait: Duration | None = None
+    retry_abandoned: Redial | None = None
+    retry_blocked: Redial | None = None
+    returns: Redial | None = None
+    transfers: tuple[Transfer, ...] = ()
+    conference: Conference | None = None
+    callback: Callback | None = None
+    # Routing.
+    groups: tuple[str, ...] | None = None
+    ranks: Ranks = {}  # noqa: RUF012 (pydantic copies defaults)
+    weight: Positive = 1.0
+    region: str | None = None
+    overflow: tuple[Overflow, ...] = ()
 
 
 def _shrinkage(value: Any) -> float:
@@ -118,14 +126,31 @@ def _shrinkage(value: Any) -> float:
     return lost
 
 
+def _efficiency(value: Any) -> float:
+    if values.share(value) == 0:
+        raise ValueError('0% leaves nobody on the phones. Use more, such as "90%".')
+    return values.share(value)
+
+
+Losses = Annotated[float | tuple[float, ...], per_period(_shrinkage)]
+
+
 class Group(Part):
     """Agents who have the same skills."""
 
     calls: tuple[str, ...]
-    cost: Annotated[float | tuple[float, ...], per_period(values.positive)] = 1.0
+    cost: Positives = 1.0
     agents: Headcounts | None = None
     handle_times: dict[str, Times] = {}  # noqa: RUF012 (pydantic copies defaults)
     min_agents: Headcounts = 0
     max_agents: Headcounts | None = None
     max_occupancy: Annotated[float, PlainValidator(_ceiling)] | None = None
-    shrinkage: Annotated[float | tuple[float, ...], per_period(_shrinkage)] = 0.0
+    shrinkage: Losses = 0.0
+    wrap_ups: dict[str, Times] = {}  # noqa: RUF012
+    efficiency: Annotated[float | tuple[float, ...], per_period(_efficiency)] = 1.0
+    absence: Losses = 0.0
+    period_absence: Losses = 0.0
+    unplanned_break: UnplannedBreak | None = None
+    busy_at_start: dict[str, Headcount] = {}  # noqa: RUF012
+    ranks: Ranks = {}  # noqa: RUF012
+    region: str | None = None

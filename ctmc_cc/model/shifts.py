@@ -5,24 +5,13 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from ctmc_cc.model import values
-from ctmc_cc.model.base import Clock, Part, PositiveDuration
-
-
-def _one_or_more(value: Any) -> list[Any]:
-    items = list(value) if values.is_list(value) else [value]
-    if not items:
-        raise ValueError("the list is empty. Give at least one value.")
-    return items
-
-
-def _offsets(value: Any) -> tuple[float, ...]:
-    return tuple(map(values.positive_duration, _one_or_more(value)))
+from ctmc_cc.model.base import Clock, Part, PositiveDuration, listed
 
 
 class Break(Part):
     """Time off the phones, which begins at one of the offsets `after` the shift's start."""
 
-    after: Annotated[tuple[float, ...], PlainValidator(_offsets)]
+    after: Annotated[tuple[float, ...], listed(values.positive_duration)]
     length: PositiveDuration
 
 
@@ -37,7 +26,7 @@ class StartWindow(Part):
 def _starts(value: Any) -> StartWindow | tuple[str, ...]:
     if isinstance(value, dict | StartWindow):
         return StartWindow.model_validate(value)
-    return tuple(values.clock_text(values.clock(time)) for time in _one_or_more(value))
+    return tuple(values.clock_text(values.clock(time)) for time in values.one_or_more(value))
 
 
 class Shift(Part):

@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ctmc_cc.model.center import Center, groups_serving, threshold
-from ctmc_cc.model.parts import FAMILIES, Distribution
+from ctmc_cc.model import flows
+from ctmc_cc.model.center import Center, groups_serving, skills, threshold
+from ctmc_cc.model.distributions import FAMILIES, Time, moments
+from ctmc_cc.model.features import chain_routing, features_used
+from ctmc_cc.model.parts import CallType, Group
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -22,6 +25,7 @@ class Durations(NamedTuple):
     family: Ints  # index into FAMILIES
     mean: Floats  # seconds; infinite for callers who never hang up
     cv: Floats
+    given: Sequence[Time | None]  # by owner
 
 
 class Timeline(NamedTuple):
@@ -34,42 +38,110 @@ class Timeline(NamedTuple):
 
 @dataclass(frozen=True)
 class Tables:
-    """What the engines and the optimizer read. Links run group by group, in order of preference."""
+    """What the engines and the optimizer read. Links run group by group, in order of preference.
+
+    Volumes and handle times are the work as the chain sees it: with the calls that transfers and
+    returns add, and with wrap-up and unplanned breaks.
+    """
 
     center: Center
-    volume: Floats  # (P, K)
+    fresh: Floats  # (P, K) calls from outside
+    volume: Floats  # (P, K) calls in all
     balk: Floats  # (P, K)
     patience: Durations  # (P, K)
     handle: Durations  # (P, L)
+    efficiency: Floats  # (P, I)
+    attendance: Floats  # (P, I) the share of agents who are not absent
     link_type: Ints  # (L,)
     link_group: Ints  # (L,)
     routes: tuple[tuple[int, ...], ...]  # per type, the links that an arriving call tries
     thresholds: Floats  # (K, J): the waits that each type is measured against
     timeline: Timeline
     capacity: int
+    routing: int  # index into ROUTINGS
+    general: bool  # whether the detailed simulator needs its general kernel
 
 
 def tabulate(center: Center) -> Tables:
     """Lay a center out as arrays."""
     periods, calls = center.periods, center.calls
-    links = [(name, call) for name, group in center.groups.items() for call in group.calls]
-    link_number, type_number, group_number = map(_numbered, (links, calls, center.groups))
-    handle = [center.groups[g].handle_times.get(k, calls[k].handle_time) for g, k in links]
+    links = link_names(center)
+    link_number, type_number, group_number = map(numbered, (links, calls, center.groups))
+    fresh = np.column_stack([flows.fresh_volume(center, call) for call in calls.values()])
+    general = any(feature.general for feature, _ in features_used(center))
+    handle = durations(link_times(center, "handle_time"), periods)
     return Tables(
         center=center,
-        volume=columns((call.volume for call in calls.values()), periods),
-        balk=columns((call.balk for call in calls.values()), periods),
-        patience=_durations([call.patience for call in calls.values()], periods),
-        handle=_durations(handle, periods),
+        fresh=fresh,
+        volume=flows.total_volume(center, fresh),
+        balk=columns(map(_balk, calls.values()), periods),
+        patience=durations([call.patience for call in calls.values()], periods),
+        handle=handle._replace(mean=_time_taken(center, handle.mean)) if general else handle,
+        efficiency=columns((group.efficiency for group in center.groups.values()), periods),
+        attendance=columns(map(_attendance, center.groups.values()), periods),
         link_type=np.array([type_number[call] for _, call in links]),
         link_group=np.array([group_number[group] for group, _ in links]),
         routes=tuple(tuple(link_number[g, k] for g in groups_serving(center, k)) for k in calls),
         thresholds=_thresholds(center),
         timeline=_timeline(center),
-        capacity=UNLIMITED
-        if center.queue_capacity is None
-        else min(center.queue_capacity, UNLIMITED),
+        capacity=limit(center.queue_capacity),
+        routing=chain_routing(center),
+        general=general,
     )
+
+
+def limit(most: int | None) -> int:
+    """A limit as a number that a kernel can hold."""
+    return UNLIMITED if most is None else min(most, UNLIMITED)
+
+
+def link_names(center: Center) -> list[tuple[str, str]]:
+    """The group and the call type of each link."""
+    return [(group, call) for group in center.groups for call in skills(center, group)]
+
+
+def link_times(center: Center, key: str) -> list[Time | None]:
+    """Each link's "handle_time" or "wrap_up": the group's own, or else the call type's."""
+    return [
+        getattr(center.groups[group], f"{key}s").get(call, getattr(center.calls[call], key))
+        for group, call in link_names(center)
+    ]
+
+
+def _attendance(group: Group) -> Any:
+    return np.subtract(1, group.absence) * np.subtract(1, group.period_absence)
+
+
+def _balk(call: CallType) -> Any:
+    """Someone who was rung hangs up on finding no agent, unless the model says otherwise."""
+    return (
+        1.0
+        if call.dialer and not call.patience and "balk" not in call.model_fields_set
+        else call.balk
+    )
+
+
+def _time_taken(center: Center, talk: Floats) -> Floats:
+    """The mean time from an answer until the agent can take another call."""
+
+    def mean(time: Time | None, chance: Any = 1.0) -> Floats:
+        return durations([time], center.periods).mean[:, 0] * chance if time else np.zeros(1)
+
+    taken = talk.copy()
+    wrap_ups = link_times(center, "wrap_up")
+    for link, (group, name) in enumerate(link_names(center)):
+        call, rest = center.calls[name], center.groups[group].unplanned_break
+        for transfer in call.transfers:
+            change = talk[:, link] * np.subtract(transfer.handle_time_factor, 1.0)
+            taken[:, link] += (change + mean(transfer.delay)) * flows.transfer_chance(
+                transfer, group
+            )
+        if call.conference:
+            taken[:, link] += mean(
+                center.calls[call.conference.to].handle_time, call.conference.chance
+            )
+        taken[:, link] += mean(wrap_ups[link]) + (mean(rest.length, rest.chance) if rest else 0.0)
+    return taken
 
 
 def columns(items: Iterable[Any], periods: int) -> Floats:
@@ -91,30 +163,35 @@ def _timeline(center: Center) -> Timeline:
     return Timeline(*map(np.array, zip(*stretches, strict=True)))
 
 
-def _numbered(items: Iterable[Any]) -> dict[Any, int]:
+def numbered(items: Iterable[Any]) -> dict[Any, int]:
+    """The place of each item."""
     return {item: number for number, item in enumerate(items)}
 
 
-def _parameters(time: Distribution | tuple[Distribution, ...] | None) -> tuple[Any, Any, Any]:
+def _parameters(time: Time | None) -> tuple[Any, Any, Any]:
     if time is None:
         return 0, np.inf, 1.0
     if isinstance(time, tuple):
         family, mean, cv = zip(*map(_parameters, time), strict=True)
         return family, mean, cv
-    # A gamma of cv 1 is the exponential, for which the Markov chain is exact.
-    exponential = time.distribution == "gamma" and time.cv == 1
-    return 0 if exponential else FAMILIES.index(time.distribution), time.mean, time.cv or 1.0
+    # These two are the exponential at a cv of 1, and for that the Markov chain is exact.
+    exponential = time.distribution in ("gamma", "weibull") and time.cv == 1
+    return 0 if exponential else FAMILIES.index(time.distribution), *moments(time)
 
 
-def _durations(times: Sequence[Any], periods: int) -> Durations:
+def durations(times: Sequence[Time | None], periods: int) -> Durations:
+    """One column for each of these. None is a time that never ends."""
     family, mean, cv = (columns(p, periods) for p in zip(*map(_parameters, times), strict=True))
-    return Durations(family.astype(np.int64), mean, cv)
+    return Durations(family.astype(np.int64), mean, cv, times)
 
 
 def _thresholds(center: Center) -> Floats:
     """Each type's own thresholds and the center's; short rows repeat their first."""
     rows = [
-        sorted({threshold(center, who, in_period=p) for who in (name, None) for p in (False, True)})
+        sorted(
+            {threshold(center, who, in_period=p) for who in (name, None) for p in (False, True)}
+            | set(center.also_within or ())
+        )
         for name in center.calls
     ]
     width = max(map(len, rows))

@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ctmc_cc.errors import suggest
+
 T = TypeVar("T")
 
 DAY = 86400.0
@@ -128,6 +130,32 @@ def is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or np.ndim(value) > 0
 
 
+def one_or_more(value: Any) -> list[Any]:
+    """A list that is not empty, where one value stands for a list of one."""
+    items = list(value) if is_list(value) else [value]
+    if not items:
+        raise ValueError("the list is empty. Give at least one value.")
+    return items
+
+
+def word(value: Any, choices: tuple[str, ...]) -> str:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{value!r} is not known. {suggest(str(value), choices)}")
+    return value
+
+
+def flag(value: Any) -> bool:
+    """Yes or no."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{value!r} is neither true nor false. Write one, without quotes.")
+    return bool(value)
+
+
+class ByPeriod(tuple):
+    """A list with one value per period, unlike any other list of a model."""
+
+
 def by_period(parse: Callable[[Any], T]) -> Callable[[Any], T | tuple[T, ...]]:
     """Extend a parser to take one value, or a list with one per period."""
 
@@ -136,7 +164,7 @@ def by_period(parse: Callable[[Any], T]) -> Callable[[Any], T | tuple[T, ...]]:
             return parse(value)
         if len(value) == 0:
             raise ValueError("the list is empty. Give one value, or one per period.")
-        return tuple(parse_one(item, period) for period, item in enumerate(value, 1))
+        return ByPeriod(parse_one(item, period) for period, item in enumerate(value, 1))
 
     def parse_one(item: Any, period: int) -> T:
         try:

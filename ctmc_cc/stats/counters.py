@@ -12,7 +12,11 @@ from ctmc_cc.model.tables import Floats, Tables
 
 
 class Columns(NamedTuple):
-    """Where each counter begins. Those from `delayed` on exist only if `full`."""
+    """Where each counter begins.
+
+    Those from `delayed` on exist only if `full`, and from `disconnected` on only in a center that
+    needs the general kernel.
+    """
 
     offered: int  # per type
     blocked: int  # per type
@@ -25,13 +29,17 @@ class Columns(NamedTuple):
     busy: int  # per group: agent-seconds on calls during the period
     staffed: int  # per group: agent-seconds present during the period
     served: int  # per link: calls answered
+    disconnected: int  # per type
+    redials: int  # per type: offered calls that are retrials or returns
+    callbacks: int  # per type: callers who took the offer
+    dialed: int  # per type
     size: int
     thresholds: int
     full: bool
 
 
 LEAN_MEASURES = frozenset(
-    {"service_level", "abandon_rate", "offered", "answered", "abandoned", "blocked"}
+    {"service_level", "abandon_rate", "offered", "answered", "abandoned", "blocked", "disconnected"}
 )
 
 
@@ -40,7 +48,8 @@ def lay_out(tables: Tables, *, full: bool) -> Columns:
     types, thresholds = tables.thresholds.shape
     groups, links = len(tables.center.groups), len(tables.link_type)
     lean = [types] * 3 + [types * thresholds] * 2
-    rest = [types] * 3 + [groups] * 2 + [links]
+    rest = [types] * 3 + [groups] * 2 + [links] + [types * tables.general] * 4
+    full = full or tables.general
     *starts, end = np.cumsum([0, *lean, *rest]).tolist()
     return Columns._make([*starts, end if full else sum(lean), thresholds, full])
 
@@ -49,7 +58,8 @@ class Days(NamedTuple):
     """What the sampling design decides for each replication of a batch."""
 
     keys: np.ndarray  # (R,) uint64: the root of the replication's streams
-    busyness: Floats  # (R,): the factor on all volumes
+    factors: Floats  # (R, P, K) on the volumes
+    counts: Floats  # (R, P, K) arrivals, where the detailed simulator is given them; else -1
 
 
 class Batch(NamedTuple):

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ctmc_cc import rng
-from ctmc_cc.model.center import Center
+from ctmc_cc.model.tables import Tables
+from ctmc_cc.stats import volumes
 from ctmc_cc.stats.counters import Days
 
 
@@ -16,12 +17,10 @@ class Stream(NamedTuple):
     purpose: int = 0
 
 
-def draw_days(center: Center, stream: Stream, first: int, count: int) -> Days:
+def draw_days(tables: Tables, stream: Stream, first: int, count: int) -> Days:
     """Days first, first + 1, ... of a stream."""
-    keys = rng.keys(stream.seed, stream.purpose, first, count)
-    if center.busyness is None:
-        return Days(keys, np.ones(count))
-    from scipy.special import gammaincinv
-
-    shape = center.busyness.gamma_shape
-    return Days(keys, gammaincinv(shape, rng.to_uniforms(keys)) / shape)
+    keys, busyness = rng.keys(stream.seed, stream.purpose, first, count), np.ones(count)
+    if tables.center.busyness:
+        busyness = volumes.gamma_factors(tables.center.busyness.gamma_shape, rng.to_uniforms(keys))
+    factors = volumes.draw_factors(tables, keys, busyness)
+    return Days(keys, factors, volumes.exact_counts(tables, keys, factors))

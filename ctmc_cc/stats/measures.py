@@ -10,8 +10,16 @@ from ctmc_cc.model.center import threshold
 from ctmc_cc.model.tables import Floats, Tables
 from ctmc_cc.stats.counters import LEAN_MEASURES, lay_out
 
-COUNTS = ("offered", "answered", "abandoned", "blocked")
-SHARES = ("service_level", "abandon_rate", "delay_probability", "occupancy", "answered_share")
+COUNTS = ("offered", "answered", "abandoned", "blocked", "disconnected")
+# Of outbound calls, each with the counter that it reads.
+OUTBOUND = {
+    "outbound_dialed": "dialed",
+    "outbound_reached": "offered",
+    "outbound_answered": "answered",
+    "mismatches": "delayed",
+    "mismatch_rate": "delayed",
+}
+_SHARES = ("service_level", "abandon_rate", "delay_probability", "occupancy", "answered_share")
 OF_CALLS = (
     "service_level",
     "abandon_rate",
@@ -22,8 +30,18 @@ OF_CALLS = (
 )
 
 
+def is_share(measure: str) -> bool:
+    """Whether a measure lies from 0 to 1."""
+    return measure.startswith(_SHARES) or measure == "mismatch_rate"
+
+
+def level_within(seconds: float) -> str:
+    """The name of the service level at one of a center's `also_within`."""
+    return f"service_level_{seconds:g}s"
+
+
 class Key(NamedTuple):
-    """One figure. None means all; periods count from 1."""
+    """One figure. None means all, or for calls all inbound ones; periods count from 1."""
 
     measure: str
     call_type: str | None = None
@@ -39,9 +57,17 @@ def all_keys(tables: Tables) -> list[Key]:
 
 def _subjects(tables: Tables) -> Iterator[tuple[str, str | None, str | None]]:
     center = tables.center
-    for measure in OF_CALLS:
+    calls = center.calls.values()
+    redials = any(call.retry_abandoned or call.retry_blocked or call.returns for call in calls)
+    optional = {"redials": redials, "callbacks": any(call.callback for call in calls)}
+    levels = dict.fromkeys(map(level_within, center.also_within or ()))
+    for measure in (*OF_CALLS, *levels, *filter(optional.get, optional)):
         for call_type in (None, *center.calls):
             yield measure, call_type, None
+    if outbound := [name for name, call in center.calls.items() if call.dialer]:
+        for measure in OUTBOUND:
+            for call_type in (None, *outbound):
+                yield measure, call_type, None
     for name in (None, *center.groups):
         yield "occupancy", None, name
     for name, group in center.groups.items():
@@ -81,7 +107,7 @@ class Readout:
         self.places = np.array(places, dtype=np.int64)  # keys that are one ratio share a place
         self._top, self._bottom, self._slab = np.array(list(ratios)).reshape(-1, 3).T
         terms = [(weight, n, column) for form, n in forms.items() for column, weight in form]
-        weights, *where = zip(*terms, strict=True)
+        weights, *where = zip(*terms, (0.0, 0, 0), strict=True)  # every form may be empty
         self._matrix = sparse.csr_array((weights, where), (len(forms), self.columns.size + 1))
 
     @property
@@ -118,15 +144,18 @@ class Readout:
 
     def _define(self, key: Key) -> tuple[Form, Form]:
         at, center = self.columns, self.tables.center
-        types = _chosen(self._types, key.call_type)
+        types = self._chosen_types(key)
 
         def total(start: int, which: Sequence[int] = types) -> Form:
             return tuple((start + n, 1.0) for n in which)
 
-        answered = total(at.offered) + _minus(total(at.abandoned) + total(at.blocked))
+        disconnected = total(at.disconnected) if self.tables.general else ()
+        answered = total(at.offered) + _minus(
+            total(at.abandoned) + total(at.blocked) + disconnected
+        )
         one = ((at.size, 1.0 if key.period else 1.0 / self._periods),)
         match key.measure:
-            case "service_level":
+            case level if level.startswith("service_level"):
                 marks = self._marks(key, types)
                 good = answered + _minus(total(at.late, marks))
                 offered, early = total(at.offered), total(at.early, marks)
@@ -148,22 +177,32 @@ class Readout:
                 groups = _chosen(self._groups, key.group)
                 return total(at.busy, groups), total(at.staffed, groups)
             case "answered_share":
-                return total(at.served, self._links(key)), answered
-            case "answered":
+                return total(at.served, self._links(key, types)), answered
+            case "answered" | "outbound_answered":
                 return answered, one
-        return total(getattr(at, key.measure)), one
+            case "disconnected":
+                return disconnected, one
+            case "mismatch_rate":
+                return total(at.delayed), total(at.dialed)
+        return total(getattr(at, OUTBOUND.get(key.measure, key.measure))), one
+
+    def _chosen_types(self, key: Key) -> list[int]:
+        if key.call_type is not None:
+            return [self._types[key.call_type]]
+        calls = enumerate(self.tables.center.calls.values())
+        return [k for k, call in calls if bool(call.dialer) == (key.measure in OUTBOUND)]
 
     def _marks(self, key: Key, types: Sequence[int]) -> list[int]:
         """For each of these types, which of its thresholds is this figure's."""
-        seconds = threshold(self.tables.center, key.call_type, in_period=key.period is not None)
+        center = self.tables.center
+        seconds = threshold(center, key.call_type, in_period=key.period is not None)
+        seconds = {level_within(s): s for s in center.also_within or ()}.get(key.measure, seconds)
         rows = self.tables.thresholds
         return [k * rows.shape[1] + rows[k].tolist().index(seconds) for k in types]
 
-    def _links(self, key: Key) -> list[int]:
+    def _links(self, key: Key, types: Sequence[int]) -> list[int]:
         links = self.tables.link_group == _chosen(self._groups, key.group)
-        if key.call_type is not None:
-            links &= self.tables.link_type == self._types[key.call_type]
-        return np.flatnonzero(links).tolist()
+        return np.flatnonzero(links & np.isin(self.tables.link_type, types)).tolist()
 
 
 def _chosen(numbers: dict[str, int], name: str | None) -> list[int]:

@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from ctmc_cc import options
+from ctmc_cc.display import ResultDisplay
 from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.model import values
 from ctmc_cc.model.center import Center
-from ctmc_cc.stats.measures import Key
+from ctmc_cc.stats.measures import Key, level_within
 from ctmc_cc.version import __version__
 
 if TYPE_CHECKING:
@@ -47,7 +50,7 @@ def as_frame(rows: list[dict[str, Any]]) -> "pandas.DataFrame":
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(ResultDisplay):
     """The measures of one staffing. In every method, None means all, and periods count from 1."""
 
     center: Center = field(repr=False)
@@ -78,9 +81,22 @@ class Result:
         place = self._places[key]
         return Estimate(or_none(self._values[place]), or_none(self._half_widths[place]))
 
-    def service_level(self, call_type: str | None = None, *, period: int | None = None) -> Estimate:
-        """The share of calls answered in time, by the model's definition."""
-        return self.estimate("service_level", call_type, period=period)
+    def service_level(
+        self,
+        call_type: str | None = None,
+        *,
+        period: int | None = None,
+        within: float | str | None = None,
+    ) -> Estimate:
+        """The share of calls answered in time. `within` picks one of the model's `also_within`."""
+        if within is None:
+            return self.estimate("service_level", call_type, period=period)
+        seconds = options.checked("within", values.duration, within)
+        if seconds not in (self.center.also_within or ()):
+            raise InputError(
+                f"within: {within} was not measured. Add it to the model's also_within."
+            )
+        return self.estimate(level_within(seconds), call_type, period=period)
 
     def abandon_rate(self, call_type: str | None = None, *, period: int | None = None) -> Estimate:
         """The share of offered calls that hung up."""

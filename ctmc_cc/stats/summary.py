@@ -2,6 +2,7 @@
 
 from ctmc_cc.model.center import period_start, threshold
 from ctmc_cc.model.values import duration_text
+from ctmc_cc.stats.measures import OUTBOUND, Key, level_within
 from ctmc_cc.stats.result import Result
 from ctmc_cc.text import figure, printable, table
 
@@ -13,6 +14,7 @@ _OF_CALLS = {
     "Average wait": "average_wait",
     "Delayed": "delay_probability",
 }
+_OF_OUTBOUND = ["Outbound", "Dialed", "Reached", "Answered", "Mismatches", "Mismatch rate"]
 
 
 def describe(result: Result) -> str:
@@ -43,15 +45,26 @@ def _and_all(names: list[str]) -> list[tuple[str, str | None]]:
 
 
 def table_by_type(result: Result) -> str:
-    """One line for each call type."""
-    center = result.center
-    measures = _OF_CALLS | ({"Blocked": "blocked"} if result.estimate("blocked").value else {})
+    """One line for each inbound call type, then a table of any outbound ones."""
+    center, measures = result.center, dict(_OF_CALLS)
+    measures |= {f"In {duration_text(s)}": level_within(s) for s in center.also_within or ()}
+    measures |= {
+        measure.capitalize(): measure
+        for measure in ("blocked", "disconnected", "redials", "callbacks")
+        if Key(measure) in result._places and result.estimate(measure).value
+    }
+    outbound = [name for name, call in center.calls.items() if call.dialer]
     rows = [
         [label, _offered(result, name), duration_text(threshold(center, name, in_period=False))]
         + [_cell(result, measure, name) for measure in measures.values()]
-        for label, name in _and_all(list(center.calls))
+        for label, name in _and_all([name for name in center.calls if name not in outbound])
     ]
-    return table(["Calls", "Offered", "Within", *measures], rows)
+    dialed = [
+        [label, *(_cell(result, measure, name) for measure in OUTBOUND)]
+        for label, name in _and_all(outbound)
+    ]
+    tables = (["Calls", "Offered", "Within", *measures], rows), (_OF_OUTBOUND, dialed)
+    return "\n\n".join(table(headers, lines) for headers, lines in tables if lines)
 
 
 def table_by_group(result: Result) -> str:

@@ -2,11 +2,25 @@
 
 import io
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
-from staffing.cli import compare, example, schedule, simulate, solve, subgradient
+_COMMANDS = (
+    "solve",
+    "schedule",
+    "simulate",
+    "subgradient",
+    "compare",
+    "sensitivity",
+    "risk",
+    "fit",
+    "erlang",
+    "convert",
+    "example",
+)
 
 app = typer.Typer(
     help="Staff a multiskill call center by simulation. Try: staffing solve three-skills",
@@ -15,15 +29,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    solve.solve,
-    schedule.schedule,
-    simulate.simulate,
-    subgradient.subgradient,
-    compare.compare,
-    example.example,
-):
-    app.command()(command)
+for name in _COMMANDS:
+    if find_spec(f"staffing.cli.{name}"):
+        app.command()(getattr(import_module(f"staffing.cli.{name}"), name))
 
 
 def _print_version(wanted: bool) -> None:

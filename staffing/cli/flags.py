@@ -24,7 +24,9 @@ Engine = Annotated[
 ]
 SearchEngine = Annotated[
     str,
-    Option(metavar="dtmc|des", help="What drives the search. The detailed simulator verifies."),
+    Option(
+        metavar="auto|dtmc|des", help="What drives the search. The detailed simulator verifies."
+    ),
 ]
 Replications = Annotated[
     int | None, Option(metavar="N", help="Days to simulate. Default: 1000.", show_default=False)
@@ -39,5 +41,8 @@ TimeLimit = Annotated[
     str | None, Option(metavar="DURATION", help="Stop with the best so far after, say, 30s.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
-Output = Annotated[Path | None, Option(metavar="FILE", help="Also save the result, as .json.")]
+Output = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Also save the result, as .html, .xlsx, .csv or .json."),
+]
 Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]

@@ -1,7 +1,6 @@
 """What every command does around its work: read the model, print, and set the exit status."""
 
 import contextlib
-import json
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -47,20 +46,20 @@ def exit_on_trouble() -> Iterator[None]:
 def run(model: str, work: Callable[["Center"], Report], as_json: bool, output: Path | None) -> None:
     """Run a command's work on a model, and present the result."""
     with exit_on_trouble():
-        from ctmc_cc.files.output import check_output, write_whole
         from ctmc_cc.text import printable
+        from staffing.report.saving import as_json as json_text
+        from staffing.report.saving import check_output, save
 
         if output:
             check_output(output)
         center = _open_model(model)
         with _placed(model):
             report = work(center)
-        document = _as_json(report.to_dict()) if as_json or output else ""
         try:
-            print(document if as_json else report)
+            print(json_text(report.to_dict()) if as_json else report)
         finally:  # a closed pipe must not cost the file
             if output:
-                write_whole(output, document + "\n")
+                save(report, output)
         for warning in report.warnings:
             print(f"Warning: {printable(warning)}", file=sys.stderr)
     if getattr(report, "stopped", None) == "interrupted":
@@ -92,15 +91,3 @@ def _placed(model: str) -> Iterator[None]:
         raise InputError(message) from None
     except InputError as error:
         raise InputError(f"{model}: {error}") from None
-
-
-def _as_json(document: dict[str, Any]) -> str:
-    """One key or row to a line: readable, and far shorter than full indentation."""
-
-    def value_text(value: Any) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n" + ",\n".join(f"    {json.dumps(row)}" for row in value) + "\n  ]"
-        return json.dumps(value)
-
-    lines = (f"  {json.dumps(key)}: {value_text(value)}" for key, value in document.items())
-    return "{\n" + ",\n".join(lines) + "\n}"

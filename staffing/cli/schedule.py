@@ -17,7 +17,7 @@ def schedule(
         bool,
         Option("--stand-ins", help="Let agents work for a period in a group with fewer skills."),
     ] = False,
-    engine: flags.SearchEngine = "dtmc",
+    engine: flags.SearchEngine = "auto",
     seed: flags.Seed = 1,
     threads: flags.Threads = None,
     time_limit: flags.TimeLimit = None,

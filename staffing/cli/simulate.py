@@ -1,5 +1,6 @@
 """`staffing simulate`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -20,6 +21,10 @@ def simulate(
     no_skip: Annotated[
         bool, Option("--no-skip", help="Take every self-jump, to measure what skipping saves.")
     ] = False,
+    trace: Annotated[
+        Path | None,
+        Option(metavar="FILE.csv", help="Also save one simulated day, with a row for each call."),
+    ] = None,
     seed: flags.Seed = 1,
     threads: flags.Threads = None,
     time_limit: flags.TimeLimit = None,
@@ -33,9 +38,14 @@ def simulate(
         from ctmc_cc import simulate
         from staffing.agents_file import read_agents
 
+        staffing = read_agents(center, agents)
+        if trace is not None:
+            from staffing.report.trace import save_trace
+
+            save_trace(center, staffing, seed, trace)
         return simulate(
             center,
-            read_agents(center, agents),
+            staffing,
             engine=engine,
             replications=replications,
             precision=precision,

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 def solve(
     model: flags.Model,
-    engine: flags.SearchEngine = "dtmc",
+    engine: flags.SearchEngine = "auto",
     seed: flags.Seed = 1,
     threads: flags.Threads = None,
     time_limit: flags.TimeLimit = None,

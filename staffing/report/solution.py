@@ -6,6 +6,7 @@ from ctmc_cc.model.center import period_start
 from ctmc_cc.stats.summary import FOOTNOTE, table_by_group, table_by_period, table_by_type
 from ctmc_cc.text import figure, printable, table
 from staffing.solution import Schedule, Solution
+from staffing.targets import FLOORS
 
 _VERDICTS = {
     "verified": "verified: every target holds with 95% confidence",
@@ -84,7 +85,7 @@ def _targets(solution: Solution) -> str:
     cells = [
         [
             row["label"],
-            ("at least " if row["measure"] == "service_level" else "at most ")
+            ("at least " if row["measure"] in FLOORS else "at most ")
             + figure(row["measure"], row["limit"]),
             figure(row["measure"], row["value"], row["half_width"]),
             _margin(row),
@@ -106,4 +107,6 @@ def _margin(row: dict[str, Any]) -> str:
         return "-"
     if row["measure"] == "average_wait":
         return f"{row['margin']:+.2f}s"
+    if row["measure"] == "outbound_answered":
+        return f"{row['margin']:+,.1f} calls"
     return f"{100 * row['margin']:+.2f} points"

@@ -1,0 +1,221 @@
+"""From a center to the records that the general kernel reads."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ctmc_cc.des.general import state
+from ctmc_cc.des.general.columns import ByPeriod, records
+from ctmc_cc.des.general.spans import cut_day, opening_time
+from ctmc_cc.des.general.state import NOBODY, Script
+from ctmc_cc.model import flows
+from ctmc_cc.model.behaviour import Redial
+from ctmc_cc.model.center import threshold
+from ctmc_cc.model.control import OVER_TIME, WATCHED, Condition, Dialer
+from ctmc_cc.model.parts import CallType, Group
+from ctmc_cc.model.stages import Stage, stages_of
+from ctmc_cc.model.tables import Ints, Tables, link_names, link_times, numbered
+
+Row = dict[str, Any]
+
+
+class Blueprint:
+    """A center's script, and the state records that each floor starts as a copy of."""
+
+    def __init__(self, tables: Tables, staffings: Ints) -> None:
+        self._tables, self._center = tables, tables.center
+        center = self._center
+        self._by_period = ByPeriod(center.periods)
+        self._types, self._groups = numbered(center.calls), numbered(center.groups)
+        self._links = numbered(link_names(center))
+        self._stages = [(name, one) for name in center.calls for one in stages_of(center, name)]
+        # The lists that records refer to by a first and an end place.
+        self._lists: dict[str, list[Any]] = {
+            name: []
+            for name in ("replay", "transfer", "route", "claim", "condition", "member", "slice")
+        }
+        self._windows: list[Row] = []
+        self._watches: list[list[bool]] = []
+
+        self.types = records(state.TYPE, map(self._type, center.calls, center.calls.values()))
+        self.groups = records(state.GROUP, map(self._group, center.groups, center.groups.values()))
+        self.groups["seats"] = staffings.max(axis=(0, 1)) + 1
+        self.groups["first_seat"] = self.groups["seats"].cumsum() - self.groups["seats"]
+        self.stages = records(state.STAGE, (self._stage(*pair) for pair in self._stages))
+        self.script = self._script(staffings)
+        self.windows = records(state.WINDOW, self._windows)
+        self.slices = len(self._lists["slice"])
+
+    def _script(self, staffings: Ints) -> Script:
+        center, lists = self._center, self._lists
+        talks, wrap_ups = link_times(center, "handle_time"), link_times(center, "wrap_up")
+        links = records(state.LINK, map(self._link, self._links, talks, wrap_ups))
+        dialing = {name: call.dialer for name, call in center.calls.items() if call.dialer}
+        dialers = records(state.DIALER, map(self._dialer, dialing, dialing.values()))
+        skilled = [[name in group.calls for group in center.groups.values()] for name in dialing]
+        return Script(
+            *cut_day(center),
+            np.ascontiguousarray(staffings),
+            *self._by_period.tables(),
+            thresholds=self._tables.thresholds,
+            replay=np.array(lists["replay"], dtype=float) + opening_time(center),
+            links=links,
+            passages=records(state.PASSAGE, lists["transfer"]),
+            routes=records(state.ROUTE, lists["route"]),
+            claims=records(state.CLAIM, lists["claim"]),
+            conditions=records(state.CONDITION, lists["condition"]),
+            members=np.array(lists["member"], np.uint32),
+            watches=np.array(self._watches, np.bool_).reshape(-1, len(center.calls)),
+            dialers=dialers,
+            skilled=np.array(skilled, np.bool_).reshape(-1, len(center.groups)),
+        )
+
+    def _extend(self, name: str, items: Sequence[Any]) -> Row:
+        """Add to one of the lists, and return the fields that say where."""
+        self._lists[name] += items
+        end = len(self._lists[name])
+        return {f"first_{name}": end - len(items), f"end_{name}": end}
+
+    def _type(self, name: str, call: CallType) -> Row:
+        number, time = self._by_period.number, self._by_period.time
+        own = [n for n, (owner, _) in enumerate(self._stages) if owner == name]
+        offer, conference = call.callback, call.conference
+        return {
+            **self._extend("replay", sorted(call.arrival_times or ())),
+            **self._redial(call.retry_abandoned, "retry_abandoned", "after_abandoning"),
+            **self._redial(call.retry_blocked, "retry_blocked", "after_blocking"),
+            **self._redial(call.returns, "returns", "after_service"),
+            "left": -1,
+            "mean_gap": np.inf,
+            "first_stage": own[0],
+            "end_stage": own[-1] + 1,
+            "max_wait": np.inf if call.max_wait is None else call.max_wait,
+            "weight": call.weight,
+            "waiting_at_start": call.waiting_at_start,
+            "balk": number(self._tables.balk[:, self._types[name]]),
+            "patience": time(call.patience, endless=True),
+            "reach": number(call.dialer.reach if call.dialer else offer.reach if offer else 1),
+            "accept": number(offer.accept if offer else 0),
+            "callback_wait": offer.when_wait if offer else 0,
+            "conference": number(conference.chance if conference else 0),
+            "conference_type": self._types[conference.to] if conference else 0,
+        }
+
+    def _redial(self, redial: Redial | None, chance: str, after: str) -> Row:
+        return {
+            chance: self._by_period.number(redial.chance if redial else 0),
+            after: self._by_period.time(redial.after if redial else None),
+        }
+
+    def _group(self, name: str, group: Group) -> Row:
+        number, rest = self._by_period.number, group.unplanned_break
+        claims = [
+            {"priority": stage.priorities[name], "link": self._links[name, call], "stage": n}
+            for n, (call, stage) in enumerate(self._stages)
+            if name in stage.ranks
+        ]
+        return {
+            **self._extend("claim", sorted(claims, key=lambda c: (c["priority"], c["link"]))),
+            "absence": number(group.absence),
+            "period_absence": number(group.period_absence),
+            "break_chance": number(rest.chance if rest else 0),
+            "break_length": self._by_period.time(rest.length if rest else None),
+        }
+
+    def _link(self, link: tuple[str, str], talk: Any, wrap_up: Any) -> Row:
+        (group, call), number, time = link, self._by_period.number, self._by_period.time
+        passages = [
+            {
+                "to": self._types[transfer.to],
+                "chance": number(flows.transfer_chance(transfer, group)),
+                "factor": number(transfer.handle_time_factor),
+                "warm": number(transfer.warm),
+                **{key: time(getattr(transfer, key)) for key in ("delay", "briefing", "recap")},
+            }
+            for transfer in self._center.calls[call].transfers
+        ]
+        return {
+            **self._extend("transfer", passages),
+            "type": self._types[call],
+            "group": self._groups[group],
+            "talk": time(talk),
+            "wrap_up": time(wrap_up),
+            "busy_at_start": self._center.groups[group].busy_at_start.get(call, 0),
+        }
+
+    def _stage(self, call: str, stage: Stage) -> Row:
+        routes = [
+            {"rank": rank, "group": self._groups[group], "link": self._links[group, call]}
+            for group, rank in stage.ranks.items()
+        ]
+        return {
+            **self._extend("route", routes),
+            **self._extend("condition", [self._condition(one) for one in stage.when]),
+            "after": stage.after,
+            "type": self._types[call],
+        }
+
+    def _dialer(self, call: str, dialer: Dialer) -> Row:
+        conditions = [self._condition(one) for one in dialer.when + dialer.hold_back_when]
+        places = self._extend("condition", conditions)
+        return places | {
+            "first_holding_back": places["first_condition"] + len(dialer.when),
+            "type": self._types[call],
+            "min_free": self._by_period.number(dialer.min_free),
+            "delay": self._by_period.time(dialer.delay),
+            "wakes_for_all": dialer.wakes == "any_agent",
+            **{key: getattr(dialer, key) for key in ("per_free_agent", "extra", "count_ringing")},
+        }
+
+    def _condition(self, condition: Condition) -> Row:
+        def bound(inclusive: Any, strict: Any, sign: float) -> Any:
+            inclusive, strict = (-sign * np.inf if b is None else b for b in (inclusive, strict))
+            inward = np.nextafter(strict, sign * np.inf)
+            return self._by_period.number(
+                sign * np.maximum(sign * np.array(inclusive), sign * inward)
+            )
+
+        return {
+            **self._extend("member", self._members(condition)),
+            "measure": WATCHED.index(condition.measure),
+            "low": bound(condition.at_least, condition.above, 1.0),
+            "high": bound(condition.at_most, condition.below, -1.0),
+            "window": self._window(condition) if condition.measure in OVER_TIME else NOBODY,
+        }
+
+    def _members(self, condition: Condition) -> list[int]:
+        """The stages whose queues, or the groups whose agents, the condition adds up."""
+        call, group = condition.call_type, condition.group
+        if condition.measure == "queue_length":
+            return [
+                n
+                for n, (owner, stage) in enumerate(self._stages)
+                if call in (None, owner) and (group is None or group in stage.ranks)
+            ]
+        return [
+            i
+            for i, (name, own) in enumerate(self._center.groups.items())
+            if group in (None, name) and (call is None or call in own.calls)
+        ]
+
+    def _window(self, condition: Condition) -> int:
+        usual = threshold(self._center, condition.call_type, in_period=False)
+        outbound = condition.measure == "mismatch_rate"
+        self._watches.append(
+            [
+                name == condition.call_type
+                or (not condition.call_type and bool(call.dialer) == outbound)
+                for name, call in self._center.calls.items()
+            ]
+        )
+        self._windows.append(
+            {
+                "first_slice": self._extend("slice", range(condition.slices))["first_slice"],
+                "slices": condition.slices,
+                "slice_length": (condition.over or 0.0) / condition.slices,
+                "within": usual if condition.within is None else condition.within,
+                "measure": WATCHED.index(condition.measure),
+            }
+        )
+        return len(self._windows) - 1

@@ -1,0 +1,53 @@
+"""Gathering whatever may change by period into the kernel's two tables."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ctmc_cc.des.general.state import NO_TIME
+from ctmc_cc.des.times import Packer
+from ctmc_cc.jit.compiler import zeros
+from ctmc_cc.model.distributions import Distribution, Time
+from ctmc_cc.model.tables import Floats, columns, durations
+
+
+class ByPeriod:
+    """Hands out column numbers. Equal values share a column."""
+
+    def __init__(self, periods: int) -> None:
+        self._periods = periods
+        self._numbers: dict[Any, int] = {}
+        self._times: list[Time | None] = [Distribution(distribution="constant", mean=1)]
+        self._places: dict[int, int] = {}
+
+    def number(self, value: Any) -> int:
+        """The column of one number, or of one per period."""
+        key = tuple(value) if np.ndim(value) else float(value)
+        return self._numbers.setdefault(key, len(self._numbers))
+
+    def time(self, time: Time | None, *, endless: bool = False) -> int:
+        """The column of a distribution. None takes no time, or with `endless` never ends."""
+        if time is None and not endless:
+            return NO_TIME
+        if id(time) not in self._places:
+            self._places[id(time)] = len(self._times)
+            self._times.append(time)
+        return self._places[id(time)]
+
+    def tables(self) -> tuple[Floats, np.ndarray, Floats]:
+        """The script's `numbers`, `times` and `points`."""
+        packer = Packer()
+        times = packer.pack(durations(self._times, self._periods))
+        times["scale"][:, NO_TIME] = 0.0
+        return columns(self._numbers, self._periods), times, packer.points
+
+
+def records(kind: np.dtype, rows: Iterable[Mapping[str, Any]]) -> np.ndarray:
+    """An array of records, with zero in the fields that a row leaves out."""
+    rows = list(rows)
+    array = zeros(len(rows), kind)
+    for record, row in zip(array, rows, strict=True):
+        for name, value in row.items():
+            record[name] = value
+    return array

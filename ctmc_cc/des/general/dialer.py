@@ -1,0 +1,71 @@
+"""The predictive dialer."""
+
+from ctmc_cc.des import arrivals
+from ctmc_cc.des.counting import count
+from ctmc_cc.des.general import callers, conditions, jobs, staff, state
+from ctmc_cc.des.general.state import NOBODY, Floor, Script
+from ctmc_cc.des.state import Record
+from ctmc_cc.jit.compiler import inline, signed, subroutine
+
+
+@subroutine
+def wake(floor: Floor, script: Script, i: int) -> None:
+    """An agent of group i came free. NOBODY wakes every dialer."""
+    for number in range(len(script.dialers)):
+        dialer = script.dialers[number]
+        called_for = i == NOBODY or dialer.wakes_for_all or script.skilled[number, i]
+        if called_for and script.is_on[floor.now.span, dialer.type]:
+            for _ in range(_calls_to_dial(floor, script, number)):
+                if not jobs.has_room(floor):
+                    return
+                _dial(floor, script, dialer)
+
+
+@inline
+def _calls_to_dial(floor: Floor, script: Script, number: int) -> int:
+    dialer, free = script.dialers[number], 0
+    for i in range(len(floor.groups)):
+        free += staff.free(floor.groups[i]) * script.skilled[number, i]
+    first, middle, end = dialer.first_condition, dialer.first_holding_back, dialer.end_condition
+    enough = free >= script.numbers[floor.now.values, dialer.min_free]
+    if not (enough and conditions.hold(floor, script, first, middle)):
+        return 0
+    wanted = int(dialer.per_free_agent * free + 0.5) + dialer.extra
+    if middle < end and conditions.hold(floor, script, middle, end):
+        wanted = free
+    return wanted - floor.types[dialer.type].ringing * dialer.count_ringing
+
+
+@inline
+def _dial(floor: Floor, script: Script, dialer: Record) -> None:
+    now, kind = floor.now, floor.types[dialer.type]
+    number = jobs.create(floor, dialer.type, arrivals.new_key(kind), signed(state.OUTBOUND))
+    job = floor.jobs[number]
+    job.period = now.values
+    kind.ringing += 1
+    count(floor, now.row, floor.columns.dialed + dialer.type, 1.0)
+    conditions.note_dialing(floor, script, dialer.type, 0.0, 1.0)
+    seconds = jobs.duration(script, job, dialer.delay, jobs.DELAY)
+    jobs.schedule(floor, number, state.RINGS, now.time + seconds)
+
+
+@inline
+def stop_ringing(floor: Floor, script: Script, number: int) -> None:
+    """Someone picks up, or the attempt fails."""
+    job = floor.jobs[number]
+    kind = floor.types[job.type]
+    kind.ringing -= 1
+    if jobs.happens(script, job, kind.reach, jobs.REACHING):
+        callers.admit(floor, script, number)
+        return
+    jobs.discard(floor, number)
+    if kind.ringing == 0 and not _anyone_busy(floor):  # else no end of a call would wake it
+        wake(floor, script, signed(NOBODY))
+
+
+@inline
+def _anyone_busy(floor: Floor) -> bool:
+    busy = 0
+    for group in floor.groups:
+        busy += group.busy
+    return busy > 0

@@ -1,0 +1,61 @@
+"""The user's own routing rule, compiled apart and called through its address.
+
+So a new rule does not recompile the kernel.
+"""
+
+import inspect
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from ctmc_cc.errors import InputError
+
+ARGUMENTS = "call_type, group, waited, time, waiting, free"
+_WHOLE, _REAL = types.int64, types.float64
+# Type, group, wait, time; then the queue lengths and free agents in one array, and their numbers.
+_SIGNATURE = _REAL(_WHOLE, _WHOLE, _REAL, _REAL, types.CPointer(_WHOLE), _WHOLE, _WHOLE)
+
+
+@cache
+def compiled(rule: Callable[..., float]) -> Any:
+    """The rule as a C function, which gives NaN if the rule raises an error."""
+    function = getattr(rule, "py_func", rule)
+    if not inspect.isfunction(function) or function.__code__.co_argcount != 6:
+        raise InputError(
+            f"routing: a rule is a plain function of ({ARGUMENTS}). Give it those six."
+        )
+    score = numba.njit(boundscheck=True)(function)
+
+    def guarded(k: int, i: int, waited: float, time: float, seen: Any, n: int, m: int) -> float:
+        counts = numba.carray(seen, n + m)
+        try:
+            return float(score(k, i, waited, time, counts[:n], counts[n:]))
+        except Exception:
+            return math.nan
+
+    try:
+        return numba.cfunc(_SIGNATURE)(guarded)
+    except numba.core.errors.NumbaError as error:
+        raise InputError(
+            f"routing: numba cannot compile {function.__name__}. Use only numbers and numpy arrays "
+            f"in it, and return a number. numba says:\n{error}"
+        ) from None
+
+
+@intrinsic
+def call(_: Any, address: Any, k: Any, i: Any, waited: Any, time: Any, seen: Any, n: Any) -> Any:
+    """Call a compiled rule. `seen` has n queue lengths, then each group's free agents."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        array = context.make_array(seen)(context, builder, args[5])
+        values = [*args[1:5], array.data, args[6], builder.sub(array.nitems, args[6])]
+        kind = ir.FunctionType(ir.DoubleType(), [value.type for value in values])
+        return builder.call(builder.inttoptr(args[0], kind.as_pointer()), values)
+
+    return _REAL(_WHOLE, _WHOLE, _WHOLE, _REAL, _REAL, seen, _WHOLE), generate

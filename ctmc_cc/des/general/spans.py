@@ -1,0 +1,43 @@
+"""The general kernel's spans: the day cut wherever any type's arrivals start or stop."""
+
+import numpy as np
+
+from ctmc_cc.des.general import state
+from ctmc_cc.jit.compiler import zeros
+from ctmc_cc.model.center import Center
+from ctmc_cc.model.tables import Floats, columns
+
+
+def opening_time(center: Center) -> float:
+    """On the kernel's clock, which starts with the warm-up or the earliest call."""
+    return max(center.warm_up, *(call.early for call in center.calls.values()))
+
+
+def cut_day(center: Center) -> tuple[np.ndarray, Floats, np.ndarray]:
+    """The script's `spans`, `mean_gaps` and `is_on`."""
+    calls, periods = center.calls.values(), center.periods
+    edges = center.period * np.arange(periods + 1)
+    gaps = [
+        edge for call in calls for gap in call.off for edge in (gap.after, gap.after + gap.length)
+    ]
+    starts = np.unique([*edges, *gaps, -center.warm_up, *(-call.early for call in calls)])
+    starts = starts[starts <= edges[-1]]
+    place, opening = np.searchsorted(edges, starts, "right") - 1, opening_time(center)
+    spans = zeros(len(starts), state.SPAN)
+    spans["end"] = np.append(starts[1:], np.inf) + opening
+    spans["values"] = np.clip(place, 0, periods - 1)
+    spans["period"] = np.where(place < 0, periods, place)
+    spans["until"] = edges[spans["values"] + 1] + opening
+    spans["begins_period"] = np.isin(starts, edges[:-1])
+    spans["before_opening"] = (place < 0) & (center.warm_up == 0)
+    spans["after_closing"] = place == periods
+
+    is_on = np.zeros((len(starts), len(calls)), np.bool_)
+    for k, call in enumerate(calls):
+        is_on[:-1, k] = starts[:-1] >= -max(call.early, center.warm_up)
+        for gap in call.off:
+            is_on[:, k] &= (starts < gap.after) | (starts >= gap.after + gap.length)
+    reach = columns((call.dialer.reach if call.dialer else 0.0 for call in calls), periods)
+    volume = columns((call.volume for call in calls), periods)[spans["values"]]
+    with np.errstate(divide="ignore", over="ignore"):
+        return spans, center.period / (volume * is_on), is_on & (reach[spans["values"]] > 0)

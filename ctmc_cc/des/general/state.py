@@ -1,0 +1,218 @@
+"""The records that the general kernel works on.
+
+Whatever may change by period is a column of `Script.numbers` or `Script.times`, and the records
+hold the column's number.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.des.state import SOURCE_FIELDS, Calendar, Record, f8, i8, u8
+from ctmc_cc.jit.compiler import record
+from ctmc_cc.stats.counters import Columns
+
+flag = np.bool_
+
+NOBODY = -1  # in place of a job, link, group, transfer or window
+NO_TIME = 0  # the column of `times` that takes no time at all
+
+PRIORITY, LONGEST_WAITING, LONGEST_QUEUE, LONGEST_WEIGHTED, LOCAL_SPECIALIST, OWN_RULE = range(6)
+IN_ORDER, LONGEST_IDLE, MOST_FREE, AT_RANDOM = range(4)
+QUEUE_LENGTH, FREE_AGENTS, BUSY_SHARE, SERVICE_LEVEL, MISMATCH_RATE = range(5)
+ORIGINS = ("new", "redial", "outbound", "transfer", "conference")
+NEW, REDIAL, OUTBOUND, TRANSFER, CONFERENCE = range(len(ORIGINS))
+OUTCOMES = ("answered", "abandoned", "blocked", "disconnected")
+ANSWERED, ABANDONED, BLOCKED, DISCONNECTED = range(len(OUTCOMES))
+
+# What happens to a job when its event comes.
+ARRIVES, RINGS, OVERFLOWS, HANGS_UP, IS_CUT_OFF = range(5)
+STOPS_TALKING, LEAVES_CONFERENCE, IS_PASSED_ON, IS_HANDED_OVER, WRAPS_UP, ENDS_BREAK = range(5, 11)
+
+# A job is one call, from before it arrives until its agent is free again.
+JOB = record(
+    key=u8,
+    arrived=f8,
+    deadline=f8,
+    row=i8,  # where it is counted
+    period=i8,  # whose values apply to it
+    type=i8,
+    event=i8,
+    leaves_by=i8,  # HANGS_UP or IS_CUT_OFF, at its deadline
+    origin=i8,
+    stage=i8,
+    next_stage=i8,  # the first that it has not been tried for
+    before=i8,  # its neighbours in the stage's list
+    behind=i8,
+    link=i8,
+    transfer=i8,  # by which it will leave
+    via=i8,  # and by which it came
+    partner=i8,  # the job whose agent waits for this one
+    traced=i8,
+    has_line=flag,
+    called_back=flag,
+)
+SPAN = record(
+    end=f8,
+    until=f8,  # the end of its period
+    period=i8,  # where it is counted
+    values=i8,  # the period whose values apply
+    begins_period=flag,
+    before_opening=flag,
+    after_closing=flag,
+)
+TYPE = record(
+    **SOURCE_FIELDS,
+    length=i8,
+    since=f8,  # when `length` was last accounted for
+    ringing=i8,
+    replayed=i8,
+    first_replay=i8,
+    end_replay=i8,
+    first_stage=i8,
+    end_stage=i8,
+    max_wait=f8,
+    weight=f8,
+    callback_wait=f8,
+    waiting_at_start=i8,
+    conference_type=i8,
+    # Columns of `numbers`.
+    balk=i8,
+    retry_abandoned=i8,
+    retry_blocked=i8,
+    returns=i8,
+    conference=i8,
+    accept=i8,
+    reach=i8,  # of a dialer or a callback
+    # Columns of `times`.
+    patience=i8,
+    after_abandoning=i8,
+    after_blocking=i8,
+    after_service=i8,
+)
+GROUP = record(
+    agents=i8,
+    busy=i8,  # those on a break too
+    resting=i8,
+    since=f8,
+    idle_head=i8,
+    idle_count=i8,
+    first_seat=i8,
+    seats=i8,
+    first_claim=i8,
+    end_claim=i8,
+    absence=i8,  # numbers
+    period_absence=i8,
+    break_chance=i8,
+    break_length=i8,  # times
+)
+LINK = record(
+    type=i8, group=i8, talk=i8, wrap_up=i8, first_transfer=i8, end_transfer=i8, busy_at_start=i8
+)
+PASSAGE = record(to=i8, chance=i8, factor=i8, warm=i8, delay=i8, briefing=i8, recap=i8)
+STAGE = record(
+    after=f8,
+    type=i8,
+    head=i8,  # the job that has waited longest
+    tail=i8,
+    length=i8,
+    first_route=i8,
+    end_route=i8,
+    first_condition=i8,
+    end_condition=i8,
+)
+ROUTE = record(rank=f8, link=i8, group=i8)  # a stage's, by rank
+CLAIM = record(priority=f8, stage=i8, link=i8)  # a group's, by priority
+CONDITION = record(measure=i8, low=i8, high=i8, window=i8, first_member=i8, end_member=i8)
+WINDOW = record(
+    slice_length=f8,
+    within=f8,
+    current=i8,  # the number of the latest slice
+    hits=f8,
+    total=f8,
+    measure=i8,
+    first_slice=i8,
+    slices=i8,
+)
+SLICE = record(hits=f8, total=f8)
+DIALER = record(
+    per_free_agent=f8,
+    extra=i8,
+    type=i8,
+    min_free=i8,
+    delay=i8,
+    first_condition=i8,
+    first_holding_back=i8,
+    end_condition=i8,
+    count_ringing=flag,
+    wakes_for_all=flag,
+)
+TRACED = record(
+    arrived=f8, wait=f8, ended=f8, day=i8, type=i8, period=i8, origin=i8, outcome=i8, group=i8
+)
+NOW = record(
+    time=f8,
+    opening=f8,
+    key=u8,  # the day's
+    day=i8,
+    span=i8,
+    values=i8,
+    row=i8,
+    first_row=i8,
+    staffing=i8,
+    waiting=i8,
+    capacity=i8,
+    lines=i8,  # trunk lines in use
+    most_lines=i8,
+    spare=i8,  # jobs not in use
+    traced=i8,
+    routing=i8,
+    selection=i8,
+    rule=i8,  # the address of the user's compiled rule
+    disconnects=flag,
+    overflow=flag,  # the replication is run again with more room
+    rule_failed=flag,
+)
+
+
+class Script(NamedTuple):
+    """What is fixed ahead."""
+
+    spans: np.ndarray  # (S,) SPAN
+    mean_gaps: np.ndarray  # (S, K) on a day of factor 1; infinite with no arrivals
+    is_on: np.ndarray  # (S, K) whether a dialer may dial
+    agents: np.ndarray  # (staffing, P, I)
+    numbers: np.ndarray  # (P, n)
+    times: np.ndarray  # (P, n) TIME
+    points: np.ndarray  # what the times refer to
+    thresholds: np.ndarray  # (K, J) seconds
+    replay: np.ndarray  # logged arrival times, type by type
+    links: np.ndarray  # (L,) LINK
+    passages: np.ndarray  # PASSAGE: transfers, link by link
+    routes: np.ndarray  # ROUTE, stage by stage
+    claims: np.ndarray  # CLAIM, group by group
+    conditions: np.ndarray  # CONDITION
+    members: np.ndarray  # the stages or groups that each condition adds up
+    watches: np.ndarray  # (window, K) whether the window sees calls of this type
+    dialers: np.ndarray  # DIALER
+    skilled: np.ndarray  # (dialer, I)
+
+
+class Floor(NamedTuple):
+    """The center at one moment, and what has been counted."""
+
+    now: Record  # NOW
+    arrivals: Calendar  # by type
+    events: Calendar  # by job
+    jobs: np.ndarray  # (room,) JOB
+    spare_jobs: np.ndarray  # (room,) the first `now.spare` are not in use
+    types: np.ndarray  # (K,) TYPE
+    groups: np.ndarray  # (I,) GROUP
+    stages: np.ndarray  # STAGE, type by type, each with its list of waiting jobs
+    idle_since: np.ndarray  # (seats,) per group, a ring with the longest idle first
+    windows: np.ndarray  # WINDOW
+    slices: np.ndarray  # SLICE
+    seen: np.ndarray  # (K + I,) queue lengths and free agents, for the user's rule
+    trace: np.ndarray  # TRACED; empty if none is kept
+    counters: np.ndarray  # (R, staffing, P + 1, column), flattened
+    columns: Columns

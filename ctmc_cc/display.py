@@ -1,0 +1,5 @@
+"""How results show in a notebook."""
+
+
+class ResultDisplay:
+    """The part of `Result` that draws."""

@@ -1,0 +1,193 @@
+"""Checks that the names in a center lead somewhere, and that its features fit together."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ctmc_cc.errors import suggest
+from ctmc_cc.model.base import KeyProblem
+from ctmc_cc.model.control import Condition
+from ctmc_cc.model.parts import CallType
+
+if TYPE_CHECKING:
+    from ctmc_cc.model.center import Center
+
+_RANDOM_VOLUME = ("busyness", "period_busyness", "share_concentration")
+# A key that settles how a type's calls arrive, and the keys that it leaves no room for.
+_EXCLUDES = {
+    "dialer": ("volume", "arrival_times", "arrivals", "early", "callback", *_RANDOM_VOLUME),
+    "arrival_times": ("volume", "arrivals", "early", "off", *_RANDOM_VOLUME),
+}
+
+
+def check_names(key: str, names: Iterable[str], known: Iterable[str], kind: str) -> None:
+    """Refuse a list with a name that is unknown or repeated."""
+    seen: set[str] = set()
+    for name in names:
+        if name not in known:
+            raise KeyProblem(key, f"'{name}' is not {kind}. {suggest(name, known)}")
+        if name in seen:
+            raise KeyProblem(key, f"'{name}' is listed twice. Remove one.")
+        seen.add(name)
+
+
+def skilled_groups(center: "Center", call_type: str) -> list[str]:
+    """The groups that have this skill, in the file's order."""
+    return [name for name, group in center.groups.items() if call_type in group.calls]
+
+
+def check_references(center: "Center") -> None:
+    """Every check of this module."""
+    for key, parts in (("calls", center.calls), ("groups", center.groups)):
+        if not parts:
+            raise KeyProblem(key, f"there are none. Add a table such as [{key}.sales].")
+    for name, group in center.groups.items():
+        if not group.calls:
+            raise KeyProblem(f"groups.{name}.calls", "the list is empty. Name a call type.")
+        check_names(f"groups.{name}.calls", group.calls, center.calls, "a call type")
+        for key in ("handle_times", "wrap_ups", "ranks", "busy_at_start"):
+            kind = "one of this group's calls"
+            check_names(f"groups.{name}.{key}", getattr(group, key), group.calls, kind)
+        _check_complete(f"groups.{name}.ranks", group.ranks, group.calls)
+    for name, call in center.calls.items():
+        for check in (_check_route, _check_hand_overs, _check_source, _check_overflow):
+            check(center, name, call)
+    for name, shift in center.shifts.items():
+        check_names(f"shifts.{name}.groups", shift.groups or (), center.groups, "a group")
+    _check_regions(center)
+    _check_outbound(center)
+
+
+def _check_complete(key: str, ranks: Iterable[str], names: Iterable[str]) -> None:
+    for name in names if ranks else ():
+        if name not in ranks:
+            raise KeyProblem(key, f"'{name}' has no rank. Give one to each, or to none.")
+
+
+def _check_skilled(center: "Center", name: str, key: str, groups: Iterable[str]) -> None:
+    kind = f"a group with '{name}' among its calls"
+    check_names(f"calls.{name}.{key}", groups, skilled_groups(center, name), kind)
+
+
+def _check_route(center: "Center", name: str, call: CallType) -> None:
+    skilled = skilled_groups(center, name)
+    if not skilled:
+        raise KeyProblem(
+            f"calls.{name}", f'no group serves this type. Add "{name}" to a group\'s calls.'
+        )
+    _check_skilled(center, name, "ranks", call.ranks)
+    _check_complete(f"calls.{name}.ranks", call.ranks, skilled)
+    _check_skilled(center, name, "groups", call.groups or ())
+    for group in skilled:
+        if call.groups is not None and group not in call.groups:
+            raise KeyProblem(
+                f"calls.{name}.groups",
+                f"'{group}' has this skill but is not listed. Add it, or take its skill away.",
+            )
+
+
+def _check_hand_overs(center: "Center", name: str, call: CallType) -> None:
+    inbound = [other for other, its in center.calls.items() if its.dialer is None]
+    kind = "an inbound call type"
+    for n, transfer in enumerate(call.transfers, 1):
+        check_names(f"calls.{name}.transfers[{n}].to", [transfer.to], inbound, kind)
+        _check_skilled(center, name, f"transfers[{n}].groups", transfer.groups or ())
+    if call.conference is not None:
+        check_names(f"calls.{name}.conference.to", [call.conference.to], inbound, kind)
+        guest = center.calls[call.conference.to]
+        if guest.conference or guest.transfers or guest.returns:
+            raise KeyProblem(
+                f"calls.{name}.conference.to",
+                f"'{call.conference.to}' has a conference, transfers or returns of its own. "
+                "Give the conference a call type without them.",
+            )
+
+
+def _check_source(center: "Center", name: str, call: CallType) -> None:
+    given = call.model_fields_set
+    for key, excluded in _EXCLUDES.items():
+        for other in excluded if key in given else ():
+            if other in given and getattr(call, other):
+                raise KeyProblem(f"calls.{name}.{other}", f"this cannot go with {key}. Remove one.")
+    if not given & {"volume", *_EXCLUDES} and not any(
+        step is not None and step.to == name
+        for other in center.calls.values()
+        for step in (*other.transfers, other.conference)
+    ):
+        raise KeyProblem(f"calls.{name}.volume", "this key is missing. Add it.")
+    if call.arrivals == "exact" and call.off:
+        raise KeyProblem(f"calls.{name}.off", "this cannot go with exact arrivals. Remove one.")
+    opening = call.early or call.waiting_at_start
+    if center.warm_up and (opening or any(name in g.busy_at_start for g in center.groups.values())):
+        raise KeyProblem(
+            "warm_up", f"'{name}' has calls from before opening, which this replaces. Remove one."
+        )
+
+
+def _check_overflow(center: "Center", name: str, call: CallType) -> None:
+    waits = [stage.after for stage in call.overflow]
+    if waits and (waits[0] > 0 or np.any(np.diff(waits) < 0)):
+        raise KeyProblem(
+            f"calls.{name}.overflow",
+            'the stages must be in order of `after`, from "0s". Begin with the groups that may '
+            "answer at once.",
+        )
+    for n, stage in enumerate(call.overflow, 1):
+        _check_skilled(center, name, f"overflow[{n}].groups", stage.groups)
+        for key in ("ranks", "priorities"):
+            place = f"calls.{name}.overflow[{n}].{key}"
+            check_names(place, getattr(stage, key), stage.groups, "one of this stage's groups")
+        _check_complete(f"calls.{name}.overflow[{n}].ranks", stage.ranks, stage.groups)
+        _check_conditions(center, f"calls.{name}.overflow[{n}].when", stage.when)
+    if waits and not any(stage.groups for stage in call.overflow):
+        raise KeyProblem(f"calls.{name}.overflow", "no stage has a group. Add one.")
+    for key in ("when", "hold_back_when") if call.dialer else ():
+        _check_conditions(center, f"calls.{name}.dialer.{key}", getattr(call.dialer, key))
+
+
+def _check_conditions(center: "Center", key: str, conditions: Iterable[Condition]) -> None:
+    for n, condition in enumerate(conditions, 1):
+        if condition.call_type is not None:
+            check_names(f"{key}[{n}].call_type", [condition.call_type], center.calls, "a call type")
+        if condition.group is not None:
+            check_names(f"{key}[{n}].group", [condition.group], center.groups, "a group")
+
+
+def _check_regions(center: "Center") -> None:
+    local = center.routing == "local_specialist"
+    needs = 'this needs routing = "local_specialist". Set that, or remove this.'
+    if center.remote_delay and not local:
+        raise KeyProblem("remote_delay", needs)
+    for table, parts in (("calls", center.calls), ("groups", center.groups)):
+        for name, part in parts.items():
+            if local != (part.region is not None):
+                missing = "local_specialist routing needs a region here. Add one."
+                raise KeyProblem(f"{table}.{name}.region", missing if local else needs)
+    for name, call in center.calls.items():
+        if local and call.overflow:
+            raise KeyProblem(
+                f"calls.{name}.overflow", "local_specialist routing has its own. Remove one."
+            )
+        if call.weight != 1 and center.routing != "longest_weighted_wait":
+            raise KeyProblem(
+                f"calls.{name}.weight", needs.replace("local_specialist", "longest_weighted_wait")
+            )
+
+
+def _check_outbound(center: "Center") -> None:
+    dialed = any(call.dialer for call in center.calls.values())
+    for place, owner, dials in (
+        ("", center, dialed),
+        *((f"calls.{name}.", call, bool(call.dialer)) for name, call in center.calls.items()),
+    ):
+        for key in ("target", "period_target"):
+            target = getattr(owner, key)
+            if target and target.min_outbound is not None and not dials:
+                raise KeyProblem(
+                    f"{place}{key}.min_outbound", "no dialer makes such calls. Add one."
+                )
+            if target and place and dials and target.model_fields_set - {"min_outbound"}:
+                raise KeyProblem(
+                    f"{place}{key}", "an outbound type takes min_outbound alone. Remove the rest."
+                )

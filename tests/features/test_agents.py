@@ -1,0 +1,46 @@
+"""Efficiency, absence and unplanned breaks."""
+
+import pytest
+from scipy.stats import binom
+
+import ctmc_cc as cc
+from ctmc_cc import erlang
+from tests.features.common import constant, run, steady
+from tests.helpers import assert_near, both_engines, error, one_queue, with_groups
+
+
+@both_engines
+def test_efficiency_takes_agents_off_the_phones_but_not_off_the_roster(engine):
+    result = run(steady(3, 5, group={"efficiency": 0.7}), 600, engine)  # 3.5 rounds to 4
+    assert_near(result.average_wait(), 60 * erlang.average_wait(3, 4))
+    assert_near(result.occupancy(), 3 / 5)
+    assert result.warnings == ()
+
+
+@pytest.mark.parametrize("key", ["absence", "period_absence"])
+def test_absence_mixes_erlang_b(key):
+    result = run(steady(3, 5, group={key: 0.3}, queue_capacity=0), 2000)
+    blocked = sum(binom.pmf(n, 5, 0.7) * erlang.blocking(3, n) for n in range(6))
+    assert_near(result.estimate("blocked"), 1800 * blocked)
+
+
+@pytest.mark.parametrize(("key", "variance"), [("absence", 4 * 2.5), ("period_absence", 2 * 2.5)])
+def test_an_absence_lasts_a_day_or_a_period(key, variance):
+    """Under a flood, each of the ten agents who is present answers one call in each period."""
+    flood = one_queue(10, 10, 300, constant(9.999), queue_capacity=0, periods=2)
+    flood = flood.replace(
+        calls={
+            "calls": flood.calls["calls"].replace(volume=None, arrival_times=[0] * 10 + [10] * 10)
+        }
+    )
+    answered = cc.simulate(with_groups(flood, **{key: 0.5}), replications=4000).estimate("answered")
+    assert_near(answered, 10)
+    assert error(answered) ** 2 * 4000 == pytest.approx(variance, rel=4 * (2 / 4000) ** 0.5)
+
+
+def test_a_break_delays_callers_but_is_not_busy_time():
+    rest = {"chance": 0.25, "length": constant(120)}
+    result = run(steady(0.5, 1, group={"unplanned_break": rest}, handle_time=constant(40)), 1000)
+    rate, first, second = 0.5 / 60, 70, 0.75 * 40**2 + 0.25 * 160**2
+    assert_near(result.average_wait(), rate * second / (2 - 2 * rate * first))
+    assert_near(result.occupancy(), 1 / 3)

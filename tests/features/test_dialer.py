@@ -1,0 +1,91 @@
+"""Outbound calls."""
+
+import pytest
+
+import ctmc_cc as cc
+from tests.features.common import constant, logged, mean, run, stationary, story
+from tests.helpers import assert_near
+
+
+def blend(dialer, inbound=None, agents=3, period=95, handle_time=None, **center):
+    outbound = {"handle_time": handle_time or constant(10), "dialer": dialer}
+    return cc.Center(
+        period=period,
+        calls={"in": inbound or logged([94], 1), "out": outbound},
+        groups={"x": {"calls": ["in", "out"], "agents": agents}},
+        **center,
+    )
+
+
+def figures(center):
+    result = run(center, 2)
+    names = ("outbound_dialed", "outbound_reached", "outbound_answered", "mismatches")
+    return [result.estimate(name).value for name in names]
+
+
+def test_proportional_dialing():
+    """Three free agents at opening, then one at each of 27 ends of a call."""
+    assert figures(blend({"reach": 1})) == [30, 30, 30, 0]
+    assert figures(blend({"reach": 1, "per_free_agent": 2}, agents=1)) == [20, 20, 10, 10]
+    assert figures(blend({"reach": 1, "per_free_agent": 1.4, "extra": 2}, agents=1))[0] == 30
+
+
+def test_a_delay_and_calls_that_still_ring():
+    rows = cc.trace(blend({"reach": 1, "delay": constant(30)}, agents=1))
+    assert story(rows, "origin", "arrived")[:2] == [("outbound", 30), ("outbound", 70)]
+
+
+def test_holding_back_after_mismatches():
+    """The first mismatch stays in the window until 25, the next until 55, and so on."""
+    window = {"measure": "mismatch_rate", "over": 25, "above": 0.1}
+    dialer = {"reach": 1, "per_free_agent": 2, "hold_back_when": [window]}
+    rows = cc.trace(blend(dialer, agents=1))
+    assert [round(row["arrived"]) for row in rows if row["outcome"] == "abandoned"] == [
+        0,
+        30,
+        60,
+        90,
+    ]
+
+
+def test_no_dialing_while_the_service_level_is_low():
+    window = {"measure": "service_level", "over": 20, "within": 2, "above": 0.75}
+    center = blend({"reach": 1, "when": [window]}, logged([1, 40], 5), agents=1)
+    started = [round(row["arrived"]) for row in cc.trace(center) if row["origin"] == "outbound"]
+    assert started == [0, 45, 55, 65, 75, 85]
+
+
+def test_a_blend_center_matches_its_chain():
+    """Three agents, no queue. When a call ends and two are free, two numbers are dialed each."""
+    from scipy.stats import binom
+
+    def reached(busy):
+        numbers = 2 * (3 - busy) * (busy <= 1)
+        return [(n, binom.pmf(n, numbers, 0.3)) for n in range(numbers + 1)]
+
+    def after_an_end(busy):  # an idle center dials again until someone picks up
+        outcomes = [(n, chance) for n, chance in reached(busy) if busy or n]
+        return [(n, chance / sum(c for _, c in outcomes)) for n, chance in outcomes]
+
+    def moves(busy):
+        ends = [(min(busy - 1 + n, 3), busy * chance) for n, chance in after_an_end(busy - 1)]
+        return [(min(busy + 1, 3), 1.0), *ends]
+
+    def mismatches(busy):
+        return busy * sum(chance * max(busy - 4 + n, 0) for n, chance in after_an_end(busy - 1))
+
+    dialer, inbound = (
+        {"reach": 0.3, "per_free_agent": 2, "min_free": 2},
+        {"volume": 1000, "handle_time": 1},
+    )
+    result = run(blend(dialer, inbound, 3, 1000, 1, queue_capacity=0, warm_up=50))
+    chances = stationary(1, moves)
+    assert_near(result.occupancy(), mean(chances, lambda busy: busy / 3))
+    assert_near(result.estimate("mismatches"), 1000 * mean(chances, mismatches))
+    assert_near(result.estimate("offered"), 1000)  # all calls means all inbound calls
+    assert "Mismatch rate" in str(result)
+
+
+def test_outbound_targets_need_a_dialer():
+    with pytest.raises(cc.InputError, match="min_outbound: no dialer"):
+        cc.example("three-skills").replace(target={"min_outbound": 5})

@@ -1,0 +1,117 @@
+"""What must hold whichever features are on."""
+
+import re
+from collections import Counter
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ctmc_cc as cc
+from ctmc_cc.model.features import FEATURES
+from tests.helpers import ROOT, small_day, with_calls
+
+OUTCOMES = ("answered", "abandoned", "blocked", "disconnected")
+
+
+@pytest.mark.parametrize("routing", ["priority", "longest_waiting", "longest_queue"])
+@pytest.mark.parametrize("arrivals", ["poisson", "exact"])
+def test_both_kernels_give_the_same_days(routing, arrivals):
+    center = with_calls(small_day(routing=routing, busyness={"cv": 0.3}), arrivals=arrivals)
+    plain, general = (
+        cc.simulate(one, engine="des", replications=300)
+        for one in (center, center.replace(trunk_lines=1000))
+    )
+    for ours, theirs in zip(plain.rows(), general.rows(), strict=True):
+        for key in ("value", "half_width"):
+            assert ours[key] == (theirs[key] and pytest.approx(theirs[key], abs=1e-6)), ours
+
+
+def some_of(**options):
+    """Any subset of these keys."""
+    return st.fixed_dictionaries({}, optional={k: st.sampled_from(v) for k, v in options.items()})
+
+
+AGAIN = [{"chance": 0.8, "after": 20}, {"chance": [0.9, 0, 0.2], "after": 200}]
+BUSY = [{"measure": "busy_share", "above": 0.5}]
+LATE = [{"measure": "service_level", "over": 50, "below": 0.9}]
+CALLS = {
+    "patience": [5, {"distribution": "uniform", "min": 0, "max": 90}],
+    "balk": [0.3],
+    "wrap_up": [20],
+    "max_wait": [0, 40],
+    "retry_abandoned": AGAIN,
+    "retry_blocked": AGAIN,
+    "callback": [{"accept": 0.5, "reach": 0.5}],
+    "period_busyness": [{"cv": 1}],
+    "early": [30],
+    "off": [[{"after": 50, "length": 100}]],
+    "waiting_at_start": [3],
+}
+GROUPS = some_of(
+    efficiency=[0.6],
+    absence=[0.4],
+    unplanned_break=[{"chance": 0.5, "length": 30}],
+    busy_at_start=[{"a": 4}],
+)
+
+
+@st.composite
+def centers(draw):
+    a = some_of(
+        **CALLS,
+        returns=AGAIN,
+        transfers=[[{"to": to, "chance": 0.4, "warm": 0.5, "briefing": 9}] for to in "ab"],
+        conference=[{"to": "b", "chance": 0.5}],
+        overflow=[
+            [{"after": 0, "groups": [], "when": BUSY}, {"after": 9, "groups": ["y"], "when": LATE}],
+            [{"after": 0, "groups": ["x"]}, {"after": 30, "groups": ["y", "x"]}],
+        ],
+    )
+    dialer = some_of(delay=[3], per_free_agent=[3], when=[BUSY], hold_back_when=[LATE])
+    keys = some_of(
+        trunk_lines=[0, 4],
+        queue_capacity=[0, 3],
+        closing=["disconnect"],
+        routing=["longest_queue", "longest_weighted_wait"],
+        agent_selection=["longest_idle", "most_free", "random"],
+    )
+    agents = st.lists(st.integers(0, 4), min_size=3, max_size=3)
+    return cc.Center(
+        period=100,
+        calls={
+            "a": {"volume": draw(st.sampled_from([2, 150])), "handle_time": 30} | draw(a),
+            "b": {"volume": 3, "handle_time": 50} | draw(some_of(**CALLS)),
+            "out": {"handle_time": 20, "dialer": {"reach": [0.5, 0, 1]} | draw(dialer)},
+        },
+        groups={
+            "x": {"calls": ["a", "out"], "agents": draw(agents)} | draw(GROUPS),
+            "y": {"calls": ["b", "a"], "agents": draw(agents)} | draw(GROUPS),
+        },
+        **draw(keys),
+    )
+
+
+@given(centers())
+@settings(max_examples=80)
+def test_any_center_conserves_its_calls(center):
+    """`answered` is derived from the other counts, so the trace and the links vouch for it."""
+    result, rows = cc.simulate(center, replications=4), cc.trace(center, replications=4)
+    seen = Counter((row["call_type"], row["outcome"]) for row in rows if row["period"])
+    for name in center.calls:
+        counted = [result.estimate(outcome, name).value for outcome in OUTCOMES]
+        assert [4 * n for n in counted] == pytest.approx([seen[name, how] for how in OUTCOMES])
+        assert sum(counted) == pytest.approx(result.estimate("offered", name).value)
+        skilled = [key for key, group in center.groups.items() if name in group.calls]
+        shares = [result.estimate("answered_share", name, group=key).value for key in skilled]
+        assert not counted[0] or sum(shares) == pytest.approx(1)
+    assert all((row["group"] is not None) == (row["outcome"] == "answered") for row in rows)
+    assert all((row["handle_time"] is None) == (row["group"] is None) for row in rows)
+    assert cc.simulate(center, engine="dtmc", replications=2).warnings
+
+
+def test_the_docs_say_what_the_chain_does_with_each_feature():
+    page = (ROOT / "docs/real-centers.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (exact|approximates|ignores) \|(.*?)\|", page, re.M)
+    told = {(word, key) for word, keys in rows for key in re.findall(r"`(\w+)`", keys)}
+    assert {("approximates" if f.instead else "ignores", f.key) for f in FEATURES} <= told
