@@ -46,13 +46,14 @@ def inline(function: F) -> F:
 
 def subroutine(function: F) -> F:
     """Compile a helper that is large or rarely run. It cannot be called from Python."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    # Left out, `forceinline` would be inherited from whichever caller is compiled first.
+    return numba.njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 def streaming(function: F) -> F:
     """Compile a helper that is one long, hot loop: for speed rather than size."""
     options = {name: value for name, value in _OPTIONS.items() if name != "pipeline_class"}
-    return numba.njit(no_cpython_wrapper=True, **options)(function)
+    return numba.njit(forceinline=False, no_cpython_wrapper=True, **options)(function)
 
 
 def entry(function: F, variant: object = "") -> F:

@@ -6,7 +6,8 @@ rare paths into the main one, which then runs out of registers.
 
 from typing import Any
 
-from numba.core import compiler, compiler_machinery, lowering, typed_passes
+from llvmlite.binding import Linkage
+from numba.core import codegen, compiler, compiler_machinery, lowering, typed_passes
 
 
 class _CompactLower(lowering.Lower):  # type: ignore[misc]
@@ -18,10 +19,54 @@ class _CompactLower(lowering.Lower):  # type: ignore[misc]
             attributes.add("noinline")
 
 
+class _HelperLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """A helper's code, optimized without the helpers that it calls.
+
+    numba would link those in and optimize them all again, at every level of the call graph. Here
+    they are linked only for a kernel, which is much quicker to compile.
+    """
+
+    def finalize(self) -> None:
+        self._callees = list(dict.fromkeys(self._linking_libraries))
+        self._linking_libraries: list[Any] = []
+        self._whole: Any = None
+        super().finalize()
+
+    def _verify_declare_only_symbols(self) -> None:
+        """The callees are only declared here."""
+
+    def _get_module_for_linking(self) -> Any:
+        self._ensure_finalized()
+        if self._whole is None:
+            self._whole = self._final_module.clone()
+            for callee in self._callees:
+                self._whole.link_in(callee._get_module_for_linking(), preserve=True)
+            for function in self._whole.functions:
+                if not function.is_declaration and function.linkage == Linkage.external:
+                    function.linkage = "linkonce_odr"
+        return self._whole
+
+
+class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """A kernel keeps its helpers to itself. Shared, they would resolve to the slow copies above."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
 @compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
 class _CompactLowering(typed_passes.NativeLowering):  # type: ignore[misc]
     _name = "compact_lowering"
     lowering_class = _CompactLower
+
+    def run_pass(self, state: Any) -> bool:
+        kind = _HelperLibrary if state.flags.no_cpython_wrapper else _KernelLibrary
+        state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        return super().run_pass(state)
 
 
 class CompactCompiler(compiler.CompilerBase):  # type: ignore[misc]
