@@ -1,5 +1,3 @@
-import codecs
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -95,15 +93,9 @@ def test_errors_name_the_file_the_place_and_the_remedy(tmp_path, old, new, messa
         load(tmp_path, TEXT.replace(old, new))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 def test_files_saved_on_windows(tmp_path, encoding):
     assert load(tmp_path, TEXT.replace("\n", "\r\n"), encoding) == load(tmp_path, TEXT)
-
-
-def test_an_unmarked_code_page_is_not_guessed(tmp_path):
-    assert not TEXT.encode("cp1252").startswith(codecs.BOM_UTF8)
-    with pytest.raises(cc.InputError, match="line 2 is not UTF-8"):
-        load(tmp_path, TEXT, "cp1252")
 
 
 @pytest.mark.parametrize("text", [200, "200", "200s", "3m20s", "3m 20s", "0:03:20", np.int64(200)])

@@ -1,0 +1,62 @@
+"""The rows of a CSV or TSV file."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from ctmc_cc.errors import InputError
+from ctmc_cc.files.tables.header import TOP, find_header
+
+_SEPARATORS = ",;\t|"
+
+
+def split_rows(
+    lines: Iterator[str], source: str, usual: set[str]
+) -> tuple[str, Iterator[list[str]]]:
+    """The separator, and the rows."""
+    top = list(islice(lines, TOP))
+    declared = re.fullmatch(r'"?sep=([^\w"\n])"?\W*', top[0][:200], re.I) if top else None
+    if declared:
+        separator, top[0] = declared[1], "\n"
+    else:
+        separator = max(_SEPARATORS, key=lambda separator: _fit(top, separator, usual))
+    return separator, _rows(chain(top, lines), separator, source)
+
+
+def _fit(top: list[str], separator: str, usual: set[str]) -> tuple[int, int, int]:
+    """How well a separator gives a header, and rows that are as wide as it."""
+    try:
+        rows = list(csv.reader(top, delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return -1, 0, 0
+    header, known = find_header(rows, usual)
+    width = len(rows[header]) if rows else 0
+    if width < 2:
+        return 0, 0, 0
+    return known, sum(len(row) == width for row in rows[header:]), width
+
+
+def _rows(lines: Iterable[str], separator: str, source: str) -> Iterator[list[str]]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    done = 0
+    try:
+        for row in reader:
+            # A stray quote swallows the lines after it, and their data with them.
+            if reader.line_num > done + 1 and _holds_rows(row, separator):
+                raise csv.Error
+            done = reader.line_num
+            yield row
+    except csv.Error:
+        raise InputError(
+            f"{source}: line {done + 1} opens a quote that it does not close, or is too long. "
+            "Mend that line."
+        ) from None
+
+
+def _holds_rows(row: list[str], separator: str) -> bool:
+    later_lines = (line for cell in row for line in cell.split("\n")[1:])
+    return any(
+        line.count(separator) >= max(1, len(row) - 1) and re.search(r"\d", line)
+        for line in later_lines
+    )

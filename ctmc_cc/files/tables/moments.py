@@ -1,0 +1,161 @@
+"""Columns of dates, clock times, or both."""
+
+import math
+import re
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.errors import InputError
+from ctmc_cc.files.tables import clocks, days, names
+from ctmc_cc.files.tables.table import BLANKS, Column, Floats
+from ctmc_cc.model.values import DAY
+
+_HOUR_HEADERS = ("hour", "hr", "hour of day", "stunde", "heure", "hora", "uur")
+_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+class AmbiguousDates(InputError):
+    """Dates such as 3/4/2026, of which none shows which number is the month."""
+
+
+class Moments(NamedTuple):
+    """What a column of times holds. Each part is NaN in the rows that lack it."""
+
+    date: Floats  # seconds from 1970 to midnight
+    clock: Floats  # seconds since midnight
+    end: Floats  # the same, for the end of a range such as "11:30 - 12:00"
+
+
+def moments(column: Column) -> Moments:
+    """Whatever each cell has of a date, a clock time and an end. A time zone is not applied."""
+    reader = _Reader(column)
+    # One pass, in which a cell's three parts go through `parse` as an index into `found`.
+    parts = np.full((3, len(column)), np.nan)
+    for start in range(0, len(column), 100_000):
+        found: list[tuple[str, float, float]] = []
+        rows = np.arange(start, min(start + 100_000, len(column)))
+        indices = column.take(rows).parse(reader.collector(found))
+        filled = ~np.isnan(indices)
+        if found:
+            coded = np.array([(reader.code(date), clock, end) for date, clock, end in found])
+            parts[:, rows[filled]] = coded[indices[filled].astype(int)].T
+    parts[0] = _read_dates(column, list(reader.dates), parts[0])
+    return Moments(*parts)
+
+
+def dates(column: Column) -> Floats:
+    """Seconds from 1970 to each date's midnight. A time in the cell is dropped."""
+    date, clock, _ = moments(column)
+    column.refuse(np.isnan(date) & ~np.isnan(clock), "is not a date. Write it like 2026-03-02.")
+    return date
+
+
+def clock_times(column: Column) -> Floats:
+    """Seconds since midnight. A date in the cell is dropped, and so is the end of a range."""
+    date, clock, _ = moments(column)
+    column.refuse(np.isnan(clock) & ~np.isnan(date), clocks.NOT_A_TIME)
+    return clock
+
+
+def date_times(column: Column) -> Floats:
+    """Seconds since 1970. A date alone is its midnight."""
+    date, clock, _ = moments(column)
+    column.refuse(np.isnan(date) & ~np.isnan(clock), "has no date. Write it like 2026-03-02 08:30.")
+    return date + np.nan_to_num(clock)
+
+
+class _Reader:
+    """Reads cells, and keeps their dates as text until all are known."""
+
+    def __init__(self, column: Column) -> None:
+        self.column = column
+        self.dates: dict[str, int] = {}
+        self._span = lru_cache(200_000)(self._read_span)
+        self._bare = cache(self._bare_style)
+
+    def code(self, date: str) -> float:
+        return self.dates.setdefault(date, len(self.dates)) if date else math.nan
+
+    def collector(self, found: list[tuple[str, float, float]]) -> Callable[[str], float]:
+        def collect(text: str) -> float:
+            found.append(self._read(text))
+            return len(found) - 1
+
+        return collect
+
+    def _read(self, text: str) -> tuple[str, float, float]:
+        if len(text) < 24 and ":" not in text and (number := self._read_number(text)):
+            return *number, math.nan
+        date, time = clocks.split_date(text)
+        return (date, *self._span(time)) if time else (date, math.nan, math.nan)
+
+    def _read_span(self, text: str) -> tuple[float, float]:
+        text, zone = clocks.split_zone(text)
+        if zone:
+            name = "UTC" if zone.upper() == "Z" else zone
+            self.column.table.note(f"Times marked {name} are kept on that clock.")
+        start, end = clocks.read_span(text)
+        return start, math.nan if end is None else end
+
+    def _read_number(self, text: str) -> tuple[str, float] | None:
+        """Times that lost their format: 830, Excel's days, and Unix time."""
+        if re.fullmatch(r"\d{1,4}", text) and self._bare() != "days":
+            hours = self._bare() == "hours"
+            if not hours and self._bare() != "hhmm":
+                raise ValueError(clocks.NOT_A_TIME)
+            return "", clocks.read_clock(
+                f"{text}:00" if hours else f"{text[:-2] or 0}:{text[-2:]:0>2}"
+            )
+        if re.fullmatch(r"1\d{9}(\.\d+|\d{3})?", text):
+            seconds = float(text) / (1000 if text.isdigit() and len(text) == 13 else 1)
+            self.column.table.note(f"Read {self.column.header!r} as Unix time, in UTC.")
+            return days.date_text(seconds), seconds % DAY
+        match = re.fullmatch(r"(0|[2-6]\d{4})(?:[.,](\d+))?", text)
+        if match and (self._bare() == "days" or (match[1] != "0" and match[2])):
+            return match[1].lstrip("0"), round(float(f"0.{match[2] or 0}") * DAY)
+        return None
+
+    def _bare_style(self) -> str:
+        texts = {text for text in self.column.cells[:5000].tolist() if text.lower() not in BLANKS}
+        if all(re.fullmatch(r"\d{1,4}", text) for text in texts):
+            if any(len(text) > 2 for text in texts):
+                return "hhmm"
+            return "hours" if names.rank(self.column.header, _HOUR_HEADERS) is not None else ""
+        fractions = all(re.fullmatch(r"0([.,]\d+)?", text) for text in texts)
+        return "days" if fractions and any(len(text) > 4 for text in texts) else ""
+
+
+def _read_dates(column: Column, texts: list[str], codes: Floats) -> Floats:
+    """The dates of a column, in the one order of day and month that fits them all."""
+    given = column.table.reading.date_order
+    likely = next(filter(None, map(days.likely_orders, texts)), ())
+    readings, failures = {}, []
+    for order in [given] if given else likely or ["ymd"]:
+        read = []
+        try:
+            for text in texts:
+                read.append(days.read_date(text, order))
+            readings[order] = tuple(read)
+        except ValueError:
+            failures.append(len(read))
+    if not readings:
+        problem = "is not a date or a time like the others. Write it like 2026-03-02 08:30."
+        raise column.error(int(np.argmax(codes == max(failures))), problem)
+    order, found = next(iter(readings.items()))
+    if len(set(readings.values())) > 1:
+        raise _ambiguous(column, readings, codes)
+    if likely:
+        column.table.note(f"Read the dates in {column.header!r} {_ORDER_WORDS[order]}.")
+    return np.array([*found, np.nan])[np.nan_to_num(codes, nan=-1).astype(int)]
+
+
+def _ambiguous(column: Column, readings: dict[str, tuple[float, ...]], codes: Floats) -> InputError:
+    code = int(np.argmax(np.ptp(list(readings.values()), axis=0) > 0))
+    choices = [
+        f"--date-order {order} for {days.date_text(r[code])}" for order, r in readings.items()
+    ]
+    problem = f"can be read in more than one way. Add {', or '.join(choices)}."
+    return AmbiguousDates(str(column.error(int(np.argmax(codes == code)), problem)))

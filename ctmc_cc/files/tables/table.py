@@ -1,0 +1,179 @@
+"""A table's columns, and which of them plays which role."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.files.tables import names
+from ctmc_cc.files.tables.reading import Reading
+
+Floats = NDArray[np.float64]
+TEXT = np.dtypes.StringDType()
+BLANKS = frozenset(
+    ("", "-", "--", "\u2013", "\u2014", "n/a", "na", "#n/a", "nan", "nat", "null", "none", "\\n")
+)
+_CHUNK = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A header and the text below it, stripped. A workbook's typed cells are text here too."""
+
+    table: "Table" = field(repr=False)
+    header: str
+    cells: np.ndarray  # (rows,) of StringDType
+    rows: NDArray[np.int64]  # the file's own row numbers, from 1
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def take(self, which: np.ndarray) -> "Column":
+        """Some of the rows, by a mask or by indices."""
+        return replace(self, cells=self.cells[which], rows=self.rows[which])
+
+    def chunks(self) -> Iterator[list[str]]:
+        """The cells as Python strings, of which a whole column would take too much memory."""
+        for start in range(0, len(self), _CHUNK):
+            yield self.cells[start : start + _CHUNK].tolist()
+
+    def labels(self) -> tuple[list[str], NDArray[np.int64]]:
+        """The distinct texts in order of appearance, and each row's index into them."""
+        seen: dict[str, int] = {}
+        codes = (seen.setdefault(text, len(seen)) for chunk in self.chunks() for text in chunk)
+        indices = np.fromiter(codes, np.int64, len(self))
+        return list(seen), indices
+
+    def parse(self, read: Callable[[str], float]) -> Floats:
+        """`read` on every cell that is not blank. Its ValueError goes on from the cell's text."""
+        parts = [np.empty(0)]
+        for number, chunk in enumerate(self.chunks()):
+            known = dict.fromkeys(chunk, np.nan)
+            for text in known:
+                try:
+                    if len(text) > 4 or text.lower() not in BLANKS:
+                        known[text] = read(text)
+                except ValueError as error:
+                    raise self.error(number * _CHUNK + chunk.index(text), str(error)) from None
+            parts.append(np.fromiter(map(known.__getitem__, chunk), float, len(chunk)))
+        return np.concatenate(parts)
+
+    def blank(self) -> NDArray[np.bool_]:
+        """Which cells hold nothing, or a sign for nothing."""
+        return np.isnan(self.parse(lambda _: 0.0))
+
+    def error(self, index: int, problem: str) -> InputError:
+        """An error at one cell. `problem` goes on from its text: "is negative. Use ..."."""
+        text = str(self.cells[index])
+        shown = repr(text[:60] + "..." * (len(text) > 60)) if text else "the empty cell"
+        place = f"row {self.rows[index]}, column {self.header!r}"
+        return self.table.error(f"{place}: {shown} {problem}")
+
+    def refuse(self, wrong: np.ndarray, problem: str) -> None:
+        """Raise `error` at the first row of a mask, if there is one."""
+        if wrong.any():
+            raise self.error(int(wrong.argmax()), problem)
+
+
+@dataclass(eq=False)
+class Table:
+    """The rows below a header, less empty rows, totals and repeated headers."""
+
+    source: str  # the file, and the sheet if there are several
+    roles: names.Roles
+    reading: Reading
+    separator: str = ""  # none in a workbook
+    titles: list[list[str]] = field(default_factory=list)  # the rows above the header
+    columns: list[Column] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    taken: dict[Column, str] = field(default_factory=dict)  # what each column was taken for
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def find(self, role: str) -> Column | None:
+        """The column that --column names, else the one with the earliest of the usual names.
+
+        A column plays one role, so ask first for the roles with the more telling names.
+        """
+        for column, played in self.taken.items():
+            if played == role:
+                return column
+        if role in self.reading.columns:
+            header = self.reading.columns[role]
+            found = self.named(header) if header else None
+        else:
+            found = self._usual(role)
+        if found is not None:
+            self.taken[found] = role
+        return found
+
+    def need(self, role: str) -> Column:
+        """The same as `find`, but the column must be there."""
+        found = self.find(role)
+        if found is None:
+            raise self.missing(role)
+        return found
+
+    def missing(self, role: str) -> InputError:
+        """The error for a role that no column plays."""
+        return self.error(
+            f"no column looks like the {role.replace('_', ' ')}. The columns are "
+            f"{listing([column.header for column in self.columns])}. Call one "
+            f"{self.roles[role][0]!r}, or name it with --column {role}=HEADER."
+        )
+
+    def named(self, header: str) -> Column:
+        """The column with this header."""
+        found = [column for column in self.columns if column.header == header] or [
+            column for column in self.columns if names.key(column.header) == names.key(header)
+        ]
+        if not found:
+            headers = [column.header for column in self.columns]
+            raise self.error(f"there is no column {header!r}. {suggest(header, headers[:40])}")
+        if len(found) > 1:
+            raise self.error(f"{len(found)} columns are called {header!r}. Rename all but one.")
+        return found[0]
+
+    def unused(self) -> list[Column]:
+        """The columns that play no role, and that --column keeps for none."""
+        kept = {names.key(header) for header in self.reading.columns.values() if header}
+        return [c for c in self.columns if c not in self.taken and names.key(c.header) not in kept]
+
+    def note(self, text: str) -> None:
+        """Tell the user something, once."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def report(self) -> list[str]:
+        """What each column was taken for, and then the notes."""
+        used = [f"{c.header!r} as {self.taken[c]}" for c in self.columns if c in self.taken]
+        unused = [column.header for column in self.unused()]
+        more = f" and {len(used) - 24} more" if len(used) > 24 else ""
+        lines = [f"Took {', '.join(used[:24])}{more}."] if used else []
+        return lines + ([f"Did not use {listing(unused)}."] if unused else []) + self.notes
+
+    def error(self, problem: str) -> InputError:
+        """An error that names the file."""
+        return InputError(f"{self.source}: {problem}")
+
+    def _usual(self, role: str) -> Column | None:
+        ranks = {column: names.rank(column.header, self.roles[role]) for column in self.unused()}
+        best = min((rank for rank in ranks.values() if rank is not None), default=-1)
+        found = [column for column, rank in ranks.items() if rank == best]
+        if len(found) > 1:
+            raise self.error(
+                f"{listing([column.header for column in found])} could each be the "
+                f"{role.replace('_', ' ')}. Keep one, or choose with --column {role}=HEADER."
+            )
+        return found[0] if found else None
+
+
+def listing(items: Sequence[object], most: int = 12) -> str:
+    """Some names for a message."""
+    shown = ", ".join(
+        repr(item[:60]) if isinstance(item, str) else str(item) for item in items[:most]
+    )
+    return shown + (f" and {len(items) - most:,} more" if len(items) > most else "")
