@@ -1,5 +1,37 @@
-"""How results show in a notebook."""
+"""How results plot, and show in a notebook. `ctmc_cc.pages` says how to give one a page."""
+
+from typing import TYPE_CHECKING
+
+from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.pages import Chart, Page, page_of
+from ctmc_cc.pages.parts import plain_page
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-class ResultDisplay:
-    """The part of `Result` that draws."""
+class Displayed:
+    """The part of a result that draws. A subclass describes itself in `_page`."""
+
+    def plot(self, name: str | None = None) -> "Figure":
+        """One chart of the HTML report as a matplotlib figure; by default, the first."""
+        from ctmc_cc.pages.figures import as_figure
+
+        charts = {part.name: part for part in self._page().sections if isinstance(part, Chart)}
+        if not charts:
+            raise InputError("this result has nothing to plot. See rows() for its figures.")
+        if name is not None and name not in charts:
+            raise InputError(f"this result has no plot {name!r}. {suggest(str(name), charts)}")
+        return as_figure(charts[name or next(iter(charts))])
+
+    def _page(self) -> Page:
+        return plain_page(self)
+
+    def _repr_html_(self) -> str:
+        from ctmc_cc.pages.html import as_fragment
+
+        return as_fragment(page_of(self))
+
+
+class ResultDisplay(Displayed):
+    """The page of a `Result`."""

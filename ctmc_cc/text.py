@@ -6,10 +6,24 @@ from collections.abc import Iterable, Sequence
 
 from ctmc_cc.stats.measures import is_share
 
+_SPELLING = "\u00a0\u200c\u200d\u202f\u3000"
+
 
 def printable(text: str) -> str:
     """Text with control characters spelled out, so that a name cannot drive the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def one_line(text: str) -> str:
+    """The same for a page or a plot, where joiners and wide spaces are part of a name."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in _SPELLING else repr(c)[1:-1] for c in text)
+
+
+def counted(number: int, noun: str) -> str:
+    """1 agent, 1,200 agents."""
+    return f"{number:,} {noun}" + "s" * (number != 1)
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, labels: int = 1) -> str:

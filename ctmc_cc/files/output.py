@@ -1,42 +1,63 @@
 """Saving results so that nothing is lost."""
 
+import contextlib
+import errno
 import os
+import shutil
+import stat
 import uuid
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ctmc_cc.errors import InputError
 
 
-def check_output(path: Path) -> None:
-    """Refuse a bad path before the run rather than after it."""
-    if path.suffix.lower() != ".json":
-        raise InputError(f"{path}: results are saved as JSON. End the name with .json.")
+def check_output(path: Path, suffixes: Sequence[str] = ()) -> None:
+    """Refuse a bad path before the run rather than after it. No `suffixes` allows any."""
     if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
         raise InputError(f"{path}: this is a folder. Give the name of a file.")
-    try:
-        _beside(path, "").unlink()
-    except OSError as error:
-        raise _unwritable(path, error) from None
+    if suffixes and path.suffix.lower() not in suffixes:
+        *others, last = suffixes
+        endings = f"{', '.join(others)} or {last}" if others else last
+        raise InputError(f"{path}: cannot save in this format. End the name with {endings}.")
+    with _draft(path) as draft:
+        draft.touch()
+        with contextlib.suppress(FileNotFoundError):
+            if not stat.S_ISREG(path.stat().st_mode):
+                raise InputError(f"{path}: this is not an ordinary file. Choose another name.")
+            path.open("r+b").close()  # fails if it is read-only, or open in Excel on Windows
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, text: str | bytes) -> None:
     """Replace a file in one step, so that a failed write leaves the old one."""
+    with _draft(path) as draft:
+        with draft.open("wb") as file:
+            with contextlib.suppress(OSError):  # no old file, or a disk without permissions
+                shutil.copymode(path, draft)
+            file.write(text.encode(errors="backslashreplace") if isinstance(text, str) else text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(os.path.realpath(path))
+
+
+@contextlib.contextmanager
+def _draft(path: Path) -> Iterator[Path]:
+    """The name for a new file in the same folder, which is not left behind."""
+    draft = Path(os.path.realpath(path)).parent / f".{uuid.uuid4().hex}.tmp"
     try:
-        _beside(path, text).replace(path.resolve())
+        yield draft
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise InputError(
+            f"{path}: cannot write there ({error.strerror}). {_remedy(error)}"
+        ) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
-def _beside(path: Path, text: str) -> Path:
-    """A new file with this text, in the same folder."""
-    draft = path.resolve().with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        draft.write_text(text, encoding="utf-8")
-    except OSError:
-        draft.unlink(missing_ok=True)
-        raise
-    return draft
-
-
-def _unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path}: cannot write there ({error.strerror}). Choose another folder.")
+def _remedy(error: OSError) -> str:
+    if error.errno == errno.ENOENT:
+        return "Create the folder, or choose another."
+    if isinstance(error, PermissionError):
+        return "Close the file if it is open, or choose another name or folder."
+    return "Choose another name or folder."

@@ -1,1 +1,1 @@
-"""Results as tables for the terminal."""
+"""Results as tables for the terminal, pages, workbooks and CSV files."""

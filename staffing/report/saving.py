@@ -4,14 +4,37 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ctmc_cc.files.output import check_output, write_whole
+from ctmc_cc.files import output
+from ctmc_cc.pages import Table, page_of
 
-__all__ = ["as_json", "check_output", "save"]
+FORMATS = (".html", ".xlsx", ".csv", ".json")
+
+
+def check_output(path: Path) -> None:
+    """Refuse a path that `save` could not write."""
+    output.check_output(path, FORMATS)
 
 
 def save(report: Any, path: Path) -> None:
     """Write a result in the format that the file's name asks for."""
-    write_whole(path, as_json(report.to_dict()) + "\n")
+    output.write_whole(path, _content(report, path.suffix.lower()))
+
+
+def _content(report: Any, suffix: str) -> str | bytes:
+    if suffix == ".json":
+        return as_json(report.to_dict()) + "\n"
+    page = page_of(report)
+    if suffix == ".html":
+        from ctmc_cc.pages.html import as_html
+
+        return as_html(page)
+    if suffix == ".xlsx":
+        from staffing.report.workbook import as_workbook
+
+        return as_workbook(page)
+    from staffing.report.csv_file import as_csv
+
+    return as_csv(page.sheets[0] if page.sheets else Table.of("", report.to_dict()["measures"]))
 
 
 def as_json(document: dict[str, Any]) -> str:

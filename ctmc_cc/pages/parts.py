@@ -1,0 +1,86 @@
+"""What a page is made of."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ctmc_cc.model.center import Center
+
+
+@dataclass(frozen=True)
+class Table:
+    """On a page, cells are text made for reading. In a sheet, they are numbers, names or None."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    labels: int = 1  # columns aligned to the left, before the numbers
+    note: str = ""
+    folded: bool = False  # shown on a click
+    shares: Sequence[int] = ()  # a sheet's columns to show as percentages
+
+    @classmethod
+    def of(cls, title: str, rows: Sequence[Mapping[str, Any]], **more: Any) -> Self:
+        """A table of rows like those in the JSON."""
+        headers = list(dict.fromkeys(key for row in rows for key in row))
+        return cls(title, headers, [[_flat(row.get(h)) for h in headers] for row in rows], **more)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A plot. `draw` fills an empty, styled figure, and may change its height but not its width.
+
+    It is called once for a wide window and once for a phone: see `drawing.is_narrow`.
+    """
+
+    name: str  # for `plot(name)`
+    title: str
+    draw: Callable[["Figure"], object]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Page:
+    """A result for people: the answer first, then the evidence."""
+
+    title: str
+    answer: str = ""  # one sentence
+    status: str = ""  # "verified", "undecided" or "not_met" colours the answer
+    facts: Mapping[str, str] = field(default_factory=dict)  # a few large figures, by label
+    lines: Sequence[str] = ()
+    sections: Sequence[Table | Chart] = ()
+    sheets: Sequence[Table] = ()  # the workbook's; the first is also the CSV
+    center: "Center | None" = None  # adds the workbook's inputs
+    warnings: Sequence[str] = ()
+
+
+def page_of(result: Any) -> Page:
+    """A result's own page, or a plain one, with its warnings."""
+    page = result._page() if hasattr(result, "_page") else plain_page(result)
+    return replace(page, title=page.title or "Center", warnings=result.warnings)
+
+
+def plain_page(result: Any) -> Page:
+    """The JSON's lists of rows as tables, and its other keys as lines."""
+    document = {key: value for key, value in result.to_dict().items() if key != "warnings"}
+    tables = {
+        key: Table.of(key.replace("_", " ").capitalize(), value)
+        for key, value in document.items()
+        if isinstance(value, list) and value and isinstance(value[0], dict)
+    }
+    return Page(
+        title=type(result).__name__,
+        lines=[f"{key}: {_flat(value)}" for key, value in document.items() if key not in tables],
+        sections=list(tables.values()),
+        sheets=list(tables.values()),
+        center=getattr(result, "center", None),
+    )
+
+
+def _flat(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {_flat(item)}" for key, item in value.items())
+    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
