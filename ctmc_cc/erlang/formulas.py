@@ -1,4 +1,4 @@
-"""Erlang's formulas for one queue in steady state."""
+"""Erlang B and C for one queue in steady state. Times are in handle times."""
 
 import math
 
@@ -7,7 +7,7 @@ from scipy.special import gammaincc
 
 def blocking(load: float, agents: int) -> float:
     """Erlang B: the chance that all agents are busy, when no call can wait."""
-    if load == 0:
+    if load == 0 or agents == 0:
         return float(agents == 0)
     at_most = gammaincc(agents + 1, load)  # the Poisson distribution function
     if at_most > 1e-200:

@@ -1,0 +1,119 @@
+"""The entry point, and what it returns."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ctmc_cc.display import Displayed
+from ctmc_cc.erlang.question import read_question
+from ctmc_cc.erlang.queue import Queue
+from ctmc_cc.model import values
+from ctmc_cc.options import checked
+from ctmc_cc.stats.measures import Key
+from ctmc_cc.stats.result import RESULT_FORMAT, as_frame
+from ctmc_cc.version import __version__
+
+if TYPE_CHECKING:
+    import pandas
+
+    from ctmc_cc.pages import Page
+
+
+@dataclass(frozen=True)
+class Answer(Displayed):
+    """One queue's agents and measures. Fields are described in docs/erlang.md."""
+
+    formula: str
+    load: float
+    agents: int
+    headcount: int
+    service_level: float | None
+    abandon_rate: float | None
+    average_wait: float | None
+    delay_probability: float | None
+    blocking_probability: float | None
+    occupancy: float | None
+    warnings: tuple[str, ...]
+    seconds: float = field(repr=False, compare=False)
+    _queue: Queue = field(repr=False, compare=False)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Every figure, as the rows of the JSON's `measures`. A formula has no sampling error."""
+        return [
+            Key(measure)._asdict() | {"value": value, "half_width": None if value is None else 0.0}
+            for measure, value in self._queue.measures(self.agents).items()
+        ]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """`rows()` as a pandas DataFrame."""
+        return as_frame(self.rows())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        own = ("seconds", "formula", "load", "agents", "headcount")
+        return (
+            {"format": RESULT_FORMAT, "version": __version__, "seed": None}
+            | {name: getattr(self, name) for name in own}
+            | {"warnings": list(self.warnings), "measures": self.rows()}
+        )
+
+    def __str__(self) -> str:
+        from ctmc_cc.erlang.summary import describe
+
+        return describe(self)
+
+    def _page(self) -> "Page":
+        from ctmc_cc.erlang.summary import page
+
+        return page(self)
+
+
+def calculate(
+    *,
+    volume: float,
+    handle_time: float | str | None = None,
+    period: float | str = "30m",
+    agents: int | None = None,
+    target: str | None = None,
+    patience: float | str | None = None,
+    shrinkage: float | str = 0.0,
+    max_occupancy: float | str | None = None,
+    max_abandon: float | str | None = None,
+    max_average_wait: float | str | None = None,
+    no_queue: bool = False,
+    max_blocking: float | str | None = None,
+) -> Answer:
+    """The measures of `agents`, or with none given, the fewest agents that meet the targets.
+
+    `volume` calls arrive in each `period`. `target` is written "80/20". The formula is Erlang C,
+    or A with a `patience`, or B with `no_queue` or `max_blocking`.
+    """
+    queue, started = read_question(locals()), time.perf_counter()
+    count = queue.agents_needed() if agents is None else checked("agents", values.headcount, agents)
+    found = queue.measures(count)
+    overload = (
+        f"The load ({queue.load:,.1f} erlangs) {'exceeds' if queue.load > count else 'equals'} the "
+        f"agents ({count:,}), so the queue grows without end. A patience is needed for a finite "
+        f"answer, or at least {math.floor(queue.load) + 1:,} agents."
+    )
+    return Answer(
+        formula=queue.formula,
+        load=queue.load,
+        agents=count,
+        headcount=headcount(count, queue.shrinkage),
+        service_level=found["service_level"],
+        abandon_rate=found["abandon_rate"],
+        average_wait=found["average_wait"],
+        delay_probability=found["delay_probability"],
+        blocking_probability=found["blocking_probability"],
+        occupancy=found["occupancy"],
+        warnings=(overload,) * queue.overloads(count),
+        seconds=time.perf_counter() - started,
+        _queue=queue,
+    )
+
+
+def headcount(agents: int, shrinkage: float) -> int:
+    """Rounded up, but not for a rounding error: 14 / 0.7 is 20."""
+    return math.ceil(agents / (1.0 - shrinkage) - 1e-9)

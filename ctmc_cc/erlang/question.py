@@ -1,0 +1,97 @@
+"""The options of `calculate`, checked."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from ctmc_cc.erlang.queue import Queue
+from ctmc_cc.errors import OptionError
+from ctmc_cc.model import values
+from ctmc_cc.model.center import DEFAULT_WITHIN, MOST_CALLS
+from ctmc_cc.options import checked
+
+_CUSTOMARY_LEVEL, _CUSTOMARY_BLOCKING = 0.8, 0.01
+_SHORTEST, _LONGEST = 1e-3, 1e9  # seconds
+_OF_WAITING = ("target", "patience", "max_abandon", "max_average_wait")
+
+
+def read_question(given: dict[str, Any]) -> Queue:
+    """The queue that some options describe. None is an option left out."""
+
+    def option(name: str, parse: Callable[[Any], Any], default: Any = None) -> Any:
+        return default if given[name] is None else checked(name, parse, given[name])
+
+    volume = checked("volume", _volume, given["volume"])
+    if volume and given["handle_time"] is None:
+        raise OptionError('handle_time: this is missing. Give one such as "3m" or 180.')
+    level, within = option("target", _target, (None, DEFAULT_WITHIN))
+    formula = _formula(given)
+    limits = {
+        "service_level": level,
+        "abandon_rate": option("max_abandon", _ceiling),
+        "average_wait": option("max_average_wait", _time),
+        "blocking_probability": option("max_blocking", _ceiling),
+    }
+    if given["agents"] is None and all(limit is None for limit in limits.values()):
+        usual = ("blocking_probability", _CUSTOMARY_BLOCKING), ("service_level", _CUSTOMARY_LEVEL)
+        limits.update([usual[formula != "B"]])
+    limits["occupancy"] = option("max_occupancy", _ceiling)
+    return Queue(
+        formula=formula,
+        volume=volume,
+        period=checked("period", _time, given["period"]),
+        handle_time=option("handle_time", _time if volume else values.duration, 0.0),
+        patience=option("patience", _time),
+        within=within,
+        limits={name: limit for name, limit in limits.items() if limit is not None},
+        shrinkage=option("shrinkage", _shrinkage, 0.0),
+    )
+
+
+def _formula(given: dict[str, Any]) -> str:
+    if checked("no_queue", values.flag, given["no_queue"]) or given["max_blocking"] is not None:
+        for name in _OF_WAITING:
+            if given[name] is not None:
+                raise OptionError(f"{name}: no call waits in Erlang B. Leave this out.")
+        return "B"
+    if given["patience"] is None and given["max_abandon"] is not None:
+        raise OptionError('max_abandon: nobody hangs up without a patience. Add one such as "3m".')
+    return "C" if given["patience"] is None else "A"
+
+
+def _volume(value: Any) -> float:
+    if values.amount(value) > MOST_CALLS:
+        raise ValueError(
+            f"this is past the limit of {MOST_CALLS:,.0f} calls. Use a shorter period."
+        )
+    return float(value)
+
+
+def _time(value: Any) -> float:
+    seconds = values.positive_duration(value)
+    if not _SHORTEST <= seconds <= _LONGEST:
+        raise ValueError(f"{value} is out of range. Use {_SHORTEST} to {_LONGEST:,.0f} seconds.")
+    return seconds
+
+
+def _target(value: Any) -> tuple[float, float]:
+    match = re.fullmatch(r"\s*(\d*\.?\d+)\s*(%?)\s*/(.+)", str(value))
+    if not match or float(match[1]) > 100:
+        raise ValueError(f"{value!r} is not a target. For 80% of calls in 20 seconds, write 80/20.")
+    if float(match[1]) == 100:
+        raise ValueError("no staffing reaches 100%. Use a lower level, such as 99/20.")
+    if float(match[1]) <= 1 and not match[2]:
+        raise ValueError(f"{value!r} is unclear. Write the level in percent, such as 80%/20.")
+    return float(match[1]) / 100, values.duration(match[3])
+
+
+def _ceiling(value: Any) -> float:
+    if values.share(value) == 0:
+        raise ValueError('no staffing reaches 0%. Use a higher limit, such as "1%".')
+    return values.share(value)
+
+
+def _shrinkage(value: Any) -> float:
+    if values.share(value) == 1:
+        raise ValueError('100% leaves nobody on the phones. Use less, such as "30%".')
+    return values.share(value)

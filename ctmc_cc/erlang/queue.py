@@ -1,0 +1,102 @@
+"""One queue in a planner's units: its measures, and the agents that it needs."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+
+from ctmc_cc.erlang import formulas
+from ctmc_cc.erlang.impatience import Fates, fates
+from ctmc_cc.errors import InputError
+from ctmc_cc.model.values import MOST_AGENTS
+
+Measures = dict[str, float | None]
+_ROUNDING = 1e-12  # so that 17 erlangs on 20 agents are an occupancy of at most 85%
+
+
+@dataclass(frozen=True)
+class Queue:
+    """A question for Erlang's formulas. Times are in seconds."""
+
+    formula: str  # "A", "B" or "C"
+    volume: float
+    period: float
+    handle_time: float
+    patience: float | None
+    within: float
+    limits: dict[str, float]  # by measure: the least service level, and the most of any other
+    shrinkage: float
+
+    @property
+    def load(self) -> float:
+        """The erlangs offered."""
+        return self.volume * self.handle_time / self.period
+
+    def overloads(self, agents: int) -> bool:
+        """Whether the queue grows for ever."""
+        return self.formula == "C" and self.load > 0 and agents <= self.load
+
+    def measures(self, agents: int) -> Measures:
+        """Every measure. None is a ratio with nothing to divide by, or a wait with no end."""
+        if self.load == 0:
+            ratios = ("service_level", "abandon_rate", "average_wait", "delay_probability")
+            counts = ("queue_length", "offered", "answered", "abandoned", "blocked")
+            none: Measures = dict.fromkeys((*ratios, "blocking_probability"))
+            return none | dict.fromkeys(counts, 0.0) | {"occupancy": 0.0 if agents else None}
+        fate = self._fates(agents)
+        blocked = formulas.blocking(self.load, agents) if self.formula == "B" else 0.0
+        served = min(1.0 - fate.abandon_rate - blocked, agents / self.load)
+        wait = None if fate.average_wait is None else fate.average_wait * self.handle_time
+        wait_of_all = fate.abandon_rate * self.patience if self.patience else wait
+        if self.formula == "B":
+            wait_of_all = 0.0
+        return fate._asdict() | {
+            "average_wait": wait,
+            "blocking_probability": blocked,
+            "queue_length": wait_of_all and wait_of_all * self.volume / self.period,
+            "offered": self.volume,
+            "answered": self.volume * served,
+            "abandoned": self.volume * fate.abandon_rate,
+            "blocked": self.volume * blocked,
+            "occupancy": min(self.load * served / agents, 1.0) if agents else None,
+        }
+
+    def missed(self, agents: int) -> list[str]:
+        """The measures whose limits these agents miss."""
+        if self.load == 0:
+            return []
+        if agents == 0 or self.overloads(agents):
+            return list(self.limits)
+        found = self.measures(agents)
+        return [name for name, limit in self.limits.items() if _misses(name, found[name], limit)]
+
+    def agents_needed(self) -> int:
+        """The fewest agents that meet every limit. Each measure improves with every agent."""
+        enough = min(math.ceil(self.load), MOST_AGENTS)
+        while self.missed(enough):
+            if enough == MOST_AGENTS:
+                raise InputError(
+                    f"a load of {self.load:,.0f} erlangs needs more than {MOST_AGENTS:,} agents. "
+                    "Check the volume, the period and the handle time."
+                )
+            enough = min(2 * enough, MOST_AGENTS)
+        return bisect_left(range(enough), True, key=lambda agents: not self.missed(agents))
+
+    def _fates(self, agents: int) -> Fates:
+        load, within = self.load, self.within / self.handle_time
+        if self.patience:
+            return fates(load, agents, self.patience / self.handle_time, within)
+        if self.formula == "B":
+            blocked = formulas.blocking(load, agents)
+            return Fates(1.0 - blocked, 0.0, 0.0 if agents else None, blocked)
+        return Fates(
+            service_level=1.0 - formulas.late_share(load, agents, within),
+            abandon_rate=0.0,
+            average_wait=None if self.overloads(agents) else formulas.average_wait(load, agents),
+            delay_probability=formulas.delay_probability(load, agents),
+        )
+
+
+def _misses(measure: str, value: float | None, limit: float) -> bool:
+    if value is None:
+        return True
+    return value < limit if measure == "service_level" else value > limit * (1 + _ROUNDING)

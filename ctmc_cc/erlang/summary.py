@@ -1,0 +1,135 @@
+"""An Erlang answer as text and as a page, beside its neighbours so that it explains itself."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ctmc_cc.erlang.answer import Answer, headcount
+from ctmc_cc.erlang.queue import Queue
+from ctmc_cc.model.values import duration_text
+from ctmc_cc.pages import Chart, Page, Table
+from ctmc_cc.pages.drawing import BLUE, draw_target, legend, percent_axis, whole_axis
+from ctmc_cc.text import counted, table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_NAMES = {
+    "service_level": "Service level",
+    "abandon_rate": "Abandoned",
+    "average_wait": "Average wait",
+    "delay_probability": "Delayed",
+    "blocking_probability": "Blocked",
+    "occupancy": "Occupancy",
+}
+_SHOWN = {
+    "A": ("service_level", "abandon_rate", "average_wait", "delay_probability", "occupancy"),
+    "B": ("blocking_probability", "occupancy"),
+    "C": ("service_level", "average_wait", "delay_probability", "occupancy"),
+}
+_NEIGHBOURS = 2
+_MOST_POINTS = 60
+
+
+def describe(answer: Answer) -> str:
+    """The answer, the question, and a table."""
+    text = "\n".join([_headline(answer), *_question(answer._queue)])
+    if not answer.load:
+        return text
+    near = _neighbours(answer)
+    return f"{text}\n\n{table(near.headers, near.rows, labels=0)}"
+
+
+def page(answer: Answer) -> Page:
+    """The same, with a chart of what each agent adds."""
+    queue, shown = answer._queue, _SHOWN[answer.formula]
+    chart = Chart("agents", f"{_NAMES[shown[0]]} by number of agents", partial(_draw, answer))
+    row = {name: getattr(answer, name) for name in ("agents", "headcount", "load", *shown)}
+    inputs = [
+        ["volume", queue.volume],
+        *([name, getattr(queue, name)] for name in ("period", "handle_time", "patience", "within")),
+        ["shrinkage", queue.shrinkage],
+        *([f"limit on {name}", limit] for name, limit in queue.limits.items()),
+    ]
+    return Page(
+        title=f"Erlang {answer.formula}",
+        answer=_headline(answer),
+        lines=_question(queue),
+        facts={_NAMES[name]: _figure(name, getattr(answer, name)) for name in shown},
+        sections=[chart, _neighbours(answer)] if answer.load else [],
+        sheets=[
+            Table.of("Answer", [row]),
+            Table.of("Measures", answer.rows()),
+            Table("Inputs", ["input", "value (times in seconds)"], inputs),
+        ],
+    )
+
+
+def _headline(answer: Answer) -> str:
+    queue, lead = answer._queue, _SHOWN[answer.formula][0]
+    if not answer.load:
+        return f"{counted(answer.agents, 'agent')}: there are no calls."
+    text = f"{counted(answer.agents, 'agent')}: {_phrase(queue, lead, getattr(answer, lead))}."
+    if queue.shrinkage:
+        text += f" Headcount {answer.headcount:,} after {100 * queue.shrinkage:g}% shrinkage."
+    return text
+
+
+def _question(queue: Queue) -> list[str]:
+    patience = f", patience {duration_text(queue.patience)}" if queue.patience else ""
+    lines = [
+        f"Erlang {queue.formula}: {queue.volume:,.10g} calls in {duration_text(queue.period)}, "
+        f"handle time {duration_text(queue.handle_time)}{patience}, "
+        f"load {queue.load:,.1f} erlangs."
+    ]
+    limits = [
+        _phrase(queue, name, limit, "at least " if name == "service_level" else "at most ")
+        for name, limit in queue.limits.items()
+    ]
+    return lines + [f"Target: {', '.join(limits).replace('.00%', '%')}."] * bool(limits)
+
+
+def _phrase(queue: Queue, measure: str, value: float | None, bound: str = "") -> str:
+    within = f" within {duration_text(queue.within)}" * (measure == "service_level")
+    return f"{_NAMES[measure].lower()} {bound}{_figure(measure, value)}{within}"
+
+
+def _figure(measure: str, value: float | None) -> str:
+    """Two decimals, since 79.95% misses a target that 80.06% meets."""
+    if value is None:
+        return "-"
+    return f"{value:,.1f}s" if measure == "average_wait" else f"{value:.2%}"
+
+
+def _neighbours(answer: Answer) -> Table:
+    queue, shown = answer._queue, _SHOWN[answer.formula]
+    rows = []
+    for agents in range(max(answer.agents - _NEIGHBOURS, 0), answer.agents + _NEIGHBOURS + 1):
+        found = queue.measures(agents)
+        row = {"Agents": "> " * (agents == answer.agents) + f"{agents:,}"}
+        if queue.shrinkage:
+            row["Headcount"] = f"{headcount(agents, queue.shrinkage):,}"
+        row |= {_NAMES[name]: _figure(name, found[name]) for name in shown}
+        if queue.overloads(agents):
+            row["Average wait"] = "endless"
+        if queue.limits:
+            row["Misses"] = ", ".join(_NAMES[name].lower() for name in queue.missed(agents))
+        rows.append(row)
+    return Table.of("With fewer or more agents", rows, labels=0)
+
+
+def _draw(answer: Answer, figure: "Figure") -> None:
+    queue, lead, axes = answer._queue, _SHOWN[answer.formula][0], figure.subplots()
+    reach = math.ceil(1.5 * math.sqrt(answer.load)) + 2
+    counts = range(
+        max(answer.agents - reach, 0), answer.agents + reach + 1, 2 * reach // _MOST_POINTS + 1
+    )
+    axes.plot(counts, [queue.measures(n)[lead] or 0.0 for n in counts], ".-", color=BLUE)
+    marks = axes.plot(answer.agents, getattr(answer, lead), "o", color=BLUE, ms=10, clip_on=False)
+    named = {counted(answer.agents, "agent"): marks[0]}
+    if lead in queue.limits:
+        named["Target"] = draw_target(axes, queue.limits[lead])
+    axes.set_xlabel("Agents")
+    whole_axis(axes.xaxis)
+    percent_axis(axes.yaxis)
+    legend(figure, named.items())

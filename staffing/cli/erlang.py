@@ -1,0 +1,81 @@
+"""`staffing erlang`."""
+
+import re
+import sys
+from typing import Annotated, Any
+
+from typer import Option
+
+from staffing.cli import flags
+from staffing.cli.running import exit_on_trouble
+
+
+def _text(metavar: str, help_text: str) -> Any:
+    return Option(metavar=metavar, help=help_text)
+
+
+def erlang(
+    volume: Annotated[float, _text("CALLS", "Calls offered in one period.")],
+    period: Annotated[str, _text("DURATION", "The time in which they arrive.")] = "30m",
+    handle_time: Annotated[
+        str | None, _text("DURATION", "Mean talk and wrap-up time, such as 3m or 180.")
+    ] = None,
+    target: Annotated[
+        str | None, _text("80/20", "Percent of calls to answer within so many seconds.")
+    ] = None,
+    agents: Annotated[
+        int | None, _text("N", "Measure this many agents. Default: find the fewest needed.")
+    ] = None,
+    patience: Annotated[
+        str | None, _text("DURATION", "Mean wait before a caller hangs up. Selects Erlang A.")
+    ] = None,
+    shrinkage: Annotated[
+        str | None, _text("SHARE", "Paid time that is not on the phones, such as 30%.")
+    ] = None,
+    max_occupancy: Annotated[str | None, _text("SHARE", "Such as 85%.")] = None,
+    max_abandon: Annotated[str | None, _text("SHARE", "Such as 5%. Needs --patience.")] = None,
+    max_average_wait: Annotated[str | None, _text("DURATION", "Of answered calls.")] = None,
+    no_queue: Annotated[
+        bool, Option("--no-queue", help="A call that finds no agent is lost. Selects Erlang B.")
+    ] = False,
+    max_blocking: Annotated[str | None, _text("SHARE", "Such as 1%. Selects Erlang B.")] = None,
+    json: flags.Json = False,
+    output: flags.Output = None,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Erlang B, C and A for one queue: the agents needed, or what some agents reach."""
+    with exit_on_trouble():
+        from ctmc_cc.erlang import calculate
+        from ctmc_cc.errors import InputError, OptionError
+        from staffing.report.saving import as_json, check_output, save
+
+        if output:
+            check_output(output)
+        try:
+            answer = calculate(
+                volume=volume,
+                period=period,
+                handle_time=handle_time,
+                target=target,
+                agents=agents,
+                patience=patience,
+                shrinkage=_share(shrinkage),
+                max_occupancy=_share(max_occupancy),
+                max_abandon=_share(max_abandon),
+                max_average_wait=max_average_wait,
+                no_queue=no_queue,
+                max_blocking=_share(max_blocking),
+            )
+        except OptionError as error:
+            name, _, problem = str(error).partition(":")
+            raise InputError(f"--{name.replace('_', '-')}:{problem}") from None
+        if output:
+            save(answer, output)
+        print(as_json(answer.to_dict()) if json else answer)
+        for warning in answer.warnings:
+            print(f"Warning: {warning}", file=sys.stderr)
+
+
+def _share(text: str | None) -> Any:
+    """A flag's 0.3 is a number; its 30% stays text, as in a model file."""
+    return float(text) if text and re.fullmatch(r"-?\d*\.?\d+", text.strip()) else text

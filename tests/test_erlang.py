@@ -1,0 +1,199 @@
+"""Erlang's formulas against chains solved directly, the simulators, and planners' questions."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import sparse
+from scipy.sparse.linalg import expm_multiply
+from typer.testing import CliRunner
+
+import ctmc_cc as cc
+from ctmc_cc.erlang import calculate
+from staffing.cli import app
+from tests.helpers import assert_near, both_engines, one_queue
+
+
+def run(line, status=0):
+    result = CliRunner().invoke(app, ["erlang", *line.split()], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def ask(line):
+    document = json.loads(run(f"{line} --json").stdout, parse_constant=pytest.fail)
+    return document | {row["measure"]: row["value"] for row in document["measures"]}
+
+
+def exact_chain(rate, agents, handle_time, patience, within, places):
+    """The birth-death chain, and a second one that follows a call through its places in line."""
+    counts = np.arange(1, agents + places)
+    leaving = np.minimum(counts, agents) / handle_time + np.maximum(counts - agents, 0) / patience
+    logs = np.append(0, np.cumsum(np.log(rate / leaving)))
+    chances = np.exp(logs - logs.max())
+    chances /= chances.sum()
+    found, at_once = chances[agents:], chances[:agents].sum()
+    forward = agents / handle_time + np.arange(places) / patience
+    moves = sparse.diags([-(forward + 1 / patience), forward[1:]], [0, 1], format="csr")
+    waiting = expm_multiply(moves * within, found)
+    answered = np.cumprod(forward / (forward + 1 / patience))
+    good = at_once + (found - waiting) @ answered
+    early = (found - waiting) @ (1 - answered)
+    served = at_once + found @ answered
+    return {
+        "service_level": good / (1 - early),
+        "abandon_rate": 1 - served,
+        "average_wait": (found * answered) @ np.cumsum(1 / (forward + 1 / patience)) / served,
+        "delay_probability": found.sum(),
+        "queue_length": found @ np.arange(places),
+        "occupancy": chances[1:] @ np.minimum(counts, agents) / agents,
+    }
+
+
+@pytest.mark.parametrize(
+    ("volume", "agents", "patience"),
+    [
+        (5, 1, 60),
+        (100, 12, 120),
+        (100, 12, 0.5),
+        (100, 12, 1e7),
+        (100, 12, math.inf),
+        (100, 3, 600),
+        (100, 30, 120),
+        (5000, 1, 30),
+        (499_000, 50_000, 180),
+        (520_000, 50_000, 180),
+        (497_000, 50_000, math.inf),
+    ],
+)
+def test_against_the_exact_chain(volume, agents, patience):
+    given_patience = None if math.isinf(patience) else patience
+    answer = calculate(volume=volume, handle_time=180, agents=agents, patience=given_patience)
+    found = {row["measure"]: row["value"] for row in answer.rows()}
+    places = 6000 if agents > 100 else 400
+    for measure, exact in exact_chain(volume / 1800, agents, 180, patience, 20, places).items():
+        assert found[measure] == pytest.approx(exact, rel=1e-6, abs=1e-12), measure
+
+
+@both_engines
+def test_erlang_a_against_the_simulators(engine):
+    center = one_queue(8, "10h", 2000, 150, {"patience": 90}, warm_up="1h")
+    result = cc.simulate(center, engine=engine, replications=400, threads=1)
+    answer = calculate(volume=2000, period="10h", handle_time=150, patience=90, agents=8)
+    for row in answer.rows():
+        if row["measure"] != "blocking_probability":
+            assert_near(result.estimate(row["measure"]), row["value"], label=row["measure"])
+
+
+@pytest.mark.parametrize(("load", "limit"), [(10, 0.01), (0.3, 0.2), (50_000, 0.001), (9000, 0.6)])
+def test_erlang_b_against_its_recursion(load, limit):
+    lines, blocked = 0, 1.0
+    while blocked > limit:
+        lines += 1
+        blocked = load * blocked / (lines + load * blocked)
+    found = ask(f"--volume {load} --period 1h --handle-time 1h --max-blocking {limit}")
+    assert (found["formula"], found["agents"]) == ("B", lines)
+    assert found["blocking_probability"] == pytest.approx(blocked, rel=1e-8)
+    assert found["occupancy"] == pytest.approx(load * (1 - blocked) / lines, rel=1e-8)
+
+
+def powers(low, high):
+    return st.floats(low, high).map(lambda power: 10**power)
+
+
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+@given(powers(-6, 9), powers(-3, 9), st.none() | powers(-3, 9), powers(0, 4.7), powers(-3, 6))
+def test_measures_stay_in_range_at_any_size(volume, handle_time, patience, agents, within):
+    answer = calculate(
+        volume=volume,
+        handle_time=handle_time,
+        patience=patience,
+        agents=int(agents),
+        target=f"80/{within:.3f}",
+    )
+    json.dumps(answer.to_dict(), allow_nan=False)
+    for share in ("service_level", "abandon_rate", "delay_probability", "occupancy"):
+        assert 0 <= getattr(answer, share) <= 1, share
+    assert answer.average_wait is None or answer.average_wait >= 0
+
+
+@pytest.mark.parametrize(
+    ("limit", "measure"),
+    [("max_abandon", "abandon_rate"), ("max_average_wait", "average_wait"), ("max_occupancy",) * 2],
+)
+def test_one_agent_fewer_misses_the_limit(limit, measure):
+    queue = {"volume": 900, "handle_time": 240, "patience": 100}
+    value = {"max_abandon": 0.03, "max_average_wait": 1.5, "max_occupancy": 0.8}[limit]
+    answer = calculate(**queue, **{limit: value})
+    fewer, measure = calculate(**queue, agents=answer.agents - 1), measure.removeprefix("max_")
+    assert getattr(answer, measure) <= value < getattr(fewer, measure)
+
+
+def test_headcount_and_occupancy():
+    line = "--volume 100 --period 30m --handle-time 180 --target 80/20 --shrinkage 30%"
+    found = ask(f"{line} --max-occupancy 85%")
+    assert {"format", "version", "seed", "seconds", "warnings", "measures"} <= set(found)
+    assert (found["agents"], found["headcount"]) == (14, 20)
+    assert round(found["service_level"], 3) == 0.888
+    assert ask("--volume 170 --handle-time 180 --target 50/60 --max-occupancy .85")["agents"] == 20
+
+
+def test_a_jump_explains_itself():
+    line = "--volume 14 --period 1h --target 80/60 --handle-time"
+    assert run(f"{line} 577").stdout.startswith("4 agents: service level 80.06%")
+    text = run(f"{line} 578").stdout
+    assert text.startswith("5 agents")
+    assert "79.95%" in text
+
+
+def test_large_centers():
+    line = "--period 1h --handle-time 1h --volume"
+    assert round(ask(f"{line} 143 --agents 144")["delay_probability"], 4) == 0.9013
+    needed = ask(f"{line} 49900 --target 80/20")
+    fewer = ask(f"{line} 49900 --agents {needed['agents'] - 1}")
+    assert fewer["service_level"] < 0.8 <= needed["service_level"]
+
+
+def test_overload_asks_for_a_patience():
+    line = "--volume 428 --handle-time 258 --agents 60"
+    assert "(61.3 erlangs) exceeds the agents (60)" in run(line).stderr
+    found = ask(line)
+    assert "patience" in found["warnings"][0]
+    assert (found["average_wait"], found["service_level"], found["occupancy"]) == (None, 0, 1)
+    assert ask(f"{line} --patience 3m")["average_wait"] > 0
+
+
+@pytest.mark.parametrize("more", ["", "--handle-time 0", "--patience 1m", "--no-queue"])
+def test_no_calls_need_no_agents(more):
+    assert run(f"--volume 0 {more}").stdout.startswith("0 agents")
+    assert ask(f"--volume 0 --shrinkage 30% {more}")["headcount"] == 0
+
+
+@pytest.mark.parametrize("more", ["", "--patience 1m", "--no-queue"])
+def test_no_agents_answer_no_calls(more):
+    found = ask(f"--volume 10 --handle-time 60 --agents 0 {more}")
+    assert (found["answered"], found["average_wait"]) == (0, None)
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ("--target 100/20", "--target: no staffing reaches 100%"),
+        ("--target 80", "write 80/20"),
+        ("--target 0.8/20", "in percent"),
+        ("--shrinkage 30", "--shrinkage: 30.0 is more than 1"),
+        ("--shrinkage 100%", "nobody on the phones"),
+        ("--max-occupancy 0", "--max-occupancy: no staffing"),
+        ("--max-abandon 5%", "without a patience"),
+        ("--no-queue --patience 1m", "--patience: no call waits"),
+        ("--volume nan", "--volume: nan is not a finite number"),
+        ("--volume 1e9", "more than 1,000,000 agents"),
+        ("--handle-time 0", "--handle-time: this cannot be zero"),
+        ("--agents -1", "--agents: -1 is negative"),
+    ],
+)
+def test_bad_input(more, message):
+    assert message in run(f"--volume 100 --handle-time 180 {more}", 2).stderr
