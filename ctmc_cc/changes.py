@@ -1,51 +1,63 @@
 """Sampling a base staffing together with changes to it, each of one group in one period."""
 
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
 from ctmc_cc import attendance
-from ctmc_cc.model.tables import Ints
-from ctmc_cc.sampling import Method, Sample
-from ctmc_cc.stats.design import Stream, draw_days
+from ctmc_cc.model.tables import Floats, Ints
+from ctmc_cc.observer import Method, Observer
+from ctmc_cc.sampling import Sample
+from ctmc_cc.stats.days import Draw
+from ctmc_cc.stats.design import Stream
 from ctmc_cc.stats.measures import Readout
-from ctmc_cc.stats.sums import Sums
 
 _ONE_PASS = 63  # changes; with no more, there is nothing for splitting to save
 
 
 def sample_changes(
-    readout: Readout, base: Ints, changes: Ints, engine: str, stream: Stream
+    readout: Readout, base: Ints, changes: Ints, method: Method, stream: Stream
 ) -> Sample:
     """A paired sample of `base` and then each change: rows of period, group and new agents.
 
     The changes are sorted by period, and the readout's figures are ratios of counted things.
     """
-    method = Method(engine, paired=True)
-    if engine == "dtmc" and len(base) > 1 and len(changes) > _ONE_PASS:
-        return SplitSample(readout, base, changes, stream)
+    method = method._replace(paired=True)
+    if method.engine == "dtmc" and len(base) > 1 and len(changes) > _ONE_PASS:
+        method = method._replace(design=method.design._replace(controls=""))
+        return Sample(SplitObserver(readout, base[None], method, stream, changes))
     staffings = np.repeat(base[None], 1 + len(changes), axis=0)
     staffings[1 + np.arange(len(changes)), changes[:, 0], changes[:, 1]] = changes[:, 2]
-    return Sample(readout, staffings, method, stream)
+    return Sample(Observer(readout, staffings, method, stream))
 
 
-class SplitSample(Sample):
+@dataclass(frozen=True, eq=False)
+class SplitObserver(Observer):
     """The same sums, by splitting and merging."""
 
-    def __init__(self, readout: Readout, base: Ints, changes: Ints, stream: Stream) -> None:
-        self._changes = changes
-        super().__init__(readout, base[None], Method("dtmc", paired=True), stream)
+    changes: Ints
 
-    def _prepare(self) -> tuple[float, int]:
+    @property
+    def numbers(self) -> int:
+        """A batch's sums are as large as a few of its days, so one day would mostly add them."""
+        return self._engine.numbers // 4
+
+    def _run(self, drawn: Draw, strata: Ints) -> tuple[Floats, Floats, Ints]:
+        forms, *steps = self._engine.run(drawn.days)
+        return forms.swapaxes(0, 1), np.zeros((len(drawn.weights), 0, 1)), np.array(steps)
+
+    def _read(self, raw: Floats, sizes: Ints) -> tuple[Floats, Floats]:
+        top, bottom = np.split(raw.swapaxes(0, 1), 2)
+        return top, bottom
+
+    @cached_property
+    def _engine(self) -> Any:
         from ctmc_cc.dtmc.split_engine import SplitEngine
 
-        tables, changes = self.readout.tables, self._changes.copy()
+        tables, changes = self.readout.tables, self.changes.copy()
         shares = attendance.working_share(tables, "dtmc")[changes[:, 0], changes[:, 1]]
         changes[:, 2] = attendance.rounded(changes[:, 2] * shares)
         base = attendance.working(tables, "dtmc", self.staffings[0])
-        self._split = SplitEngine(self.readout, base, changes)
-        # A batch's sums are as large as a few of its days, so a batch of one would mostly add them.
-        return self._split.work, self._split.numbers // 4
-
-    def _run_batch(self, days: tuple[int, int]) -> tuple[Sums, int, int]:
-        forms, *steps = self._split.run(draw_days(self.readout.tables, self.stream, *days))
-        top, bottom = np.split(forms, 2)
-        return Sums.of(top, bottom, paired=True), steps[0], steps[1]
+        return SplitEngine(self.readout, base, changes)

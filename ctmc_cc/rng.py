@@ -134,7 +134,8 @@ def gamma(key: Key, shape: float) -> float:
 
 
 @inline
-def _poisson_chance(n: int, mean: float) -> float:
+def poisson_chance(n: int, mean: float) -> float:
+    """The chance of exactly n."""
     if n < 1000:
         return math.exp(n * math.log(mean) - mean - math.lgamma(n + 1.0))
     # Stirling's series, since the three large terms above would cancel each other's digits.
@@ -148,7 +149,7 @@ def poisson(u: float, mean: float) -> int:
     if mean <= 0.0:
         return 0
     mode = int(mean)
-    at_mode = _poisson_chance(mode, mean)
+    at_mode = poisson_chance(mode, mean)
     below, term, n = 0.0, at_mode, mode
     while n > 0 and term > 1e-17:
         term *= n / mean

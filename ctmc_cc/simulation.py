@@ -11,15 +11,16 @@ from ctmc_cc.errors import InputError
 from ctmc_cc.model import values
 from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
-from ctmc_cc.model.tables import tabulate
+from ctmc_cc.model.tables import Ints, Tables, tabulate
+from ctmc_cc.observer import Method, Observer
 from ctmc_cc.runner import Runner
-from ctmc_cc.sampling import Method, Sample
-from ctmc_cc.stats.design import Stream
-from ctmc_cc.stats.measures import Readout, all_keys
+from ctmc_cc.sampling import Sample
+from ctmc_cc.stats.design import Stream, choose_design, fitted_to
+from ctmc_cc.stats.measures import Key, Readout, all_keys
 from ctmc_cc.stats.result import Result
-from ctmc_cc.stats.sums import half_widths
 
 _PILOT = 100  # replications before a half-width is believed
+_MOST_COPIES = 8
 
 
 def simulate(
@@ -27,6 +28,7 @@ def simulate(
     agents: Agents | None = None,
     *,
     engine: str = "auto",
+    design: str = "auto",
     replications: int | None = None,
     precision: float | None = None,
     seed: int = options.DEFAULT_SEED,
@@ -42,6 +44,7 @@ def simulate(
         agents: One entry per group, each a number or one per period, as a sequence or a mapping
             by group name. None takes the model's own.
         engine: "dtmc", "des", or "auto" for the DTMC wherever it is exact.
+        design: How days are sampled: "auto" for the best, "plain", or see docs/precision.md.
         replications: Days to simulate; 1,000 by default. With `precision`, the most to simulate.
         precision: Stop when every whole-day service level has at most this half-width.
         seed: The same seed gives the same numbers, on any number of threads.
@@ -54,6 +57,7 @@ def simulate(
         center,
         [agents],
         engine=engine,
+        design=design,
         replications=replications,
         precision=precision,
         seed=seed,
@@ -69,6 +73,7 @@ def simulate_many(
     staffings: Iterable[Agents | None],
     *,
     engine: str = "auto",
+    design: str = "auto",
     replications: int | None = None,
     precision: float | None = None,
     seed: int = options.DEFAULT_SEED,
@@ -87,19 +92,33 @@ def simulate_many(
         engine, notes = choose_engine(tables, engine)
         stream = Stream(options.checked("seed", values.count, seed))
         goal = Goal(replications, precision)
-        sample = Sample(Readout(tables, all_keys(tables)), agents, Method(engine, skip), stream)
+        method = Method(engine, fitted_to(choose_design(tables, design, engine), goal.most), skip)
+        if design == "split":
+            method = method._replace(copies=_copies(tables, agents[:1], stream, runner))
+        sample = Sample(Observer(Readout(tables, all_keys(tables)), agents, method, stream))
         notes += goal.reach(sample, runner)
         warnings = [notes + staffing_warnings(tables, staffing) for staffing in agents]
         return sample.results(runner.seconds, warnings)
+
+
+def _copies(tables: Tables, agents: Ints, stream: Stream, runner: Runner) -> tuple[int, ...]:
+    """How often to simulate each period: as its share of the error in a pilot's service level."""
+    periods = range(1, tables.center.periods + 1)
+    readout = Readout(tables, [Key("service_level", period=period) for period in periods])
+    pilot = Sample(Observer(readout, agents, Method("dtmc"), stream._replace(purpose=1)))
+    pilot.grow(runner, _PILOT, runner.time_limit)
+    spreads = np.nan_to_num(pilot.estimates().errors[:, 0]) * tables.volume.sum(axis=1)
+    copies = np.round(spreads / max(float(np.median(spreads)), 1e-9))
+    return tuple(np.clip(copies, 1, _MOST_COPIES).astype(int).tolist())
 
 
 class Goal:
     """When to stop: after a number of replications, or at a precision."""
 
     def __init__(self, replications: int | None, precision: float | None) -> None:
-        self._most: float = options.DEFAULT_REPLICATIONS if precision is None else math.inf
+        self.most: float = options.DEFAULT_REPLICATIONS if precision is None else math.inf
         if replications is not None:
-            self._most = options.at_least_one("replications", replications)
+            self.most = options.at_least_one("replications", replications)
         self._precision = precision
         if precision is not None:
             self._precision = options.checked("precision", values.share, precision)
@@ -108,19 +127,20 @@ class Goal:
     def reach(self, sample: Sample, runner: Runner) -> list[str]:
         """Grow the sample. Returns a warning if it had to stop short."""
         runner.progress.describe("Simulating")
-        total = self._most if self._precision is None else min(self._most, _PILOT)
+        pilot = _PILOT * max(sample.observer.method.design.strata // 3, 1)
+        total = self.most if self._precision is None else min(self.most, pilot)
         while sample.grow(runner, int(total), runner.time_limit):
             if self._precision is None or (width := _widest(sample)) <= self._precision:
                 return []
-            if total == self._most:
+            if total == self.most:
                 return [f"{total:,} replications reached a precision of only {width:.2g}."]
             growth = min(1.05 * (width / self._precision) ** 2, 10.0)
-            total = min(self._most, math.ceil(total * growth))
+            total = min(self.most, math.ceil(total * growth))
         return [f"The time limit stopped the run after {sample.count:,} replications."]
 
 
 def _widest(sample: Sample) -> float:
     """The largest half-width of a whole-day service level."""
     watched = [key.measure == "service_level" and not key.period for key in sample.readout.keys]
-    widths = half_widths(sample.estimates().errors[watched], sample.count)
+    widths = sample.half_widths(sample.estimates().errors[watched])
     return float(np.nan_to_num(widths).max())

@@ -11,7 +11,8 @@ from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import tabulate
 from ctmc_cc.stats.counters import lay_out
-from ctmc_cc.stats.design import Stream, draw_days
+from ctmc_cc.stats.days import draw_days
+from ctmc_cc.stats.design import Stream
 
 _MOST_CALLS = 5_000_000
 

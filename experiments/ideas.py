@@ -13,7 +13,8 @@ from ctmc_cc.dtmc.engine import ChainEngine, Tuning
 from ctmc_cc.model.agents import staffing_array
 from ctmc_cc.model.tables import tabulate
 from ctmc_cc.stats.counters import lay_out
-from ctmc_cc.stats.design import Stream, draw_days
+from ctmc_cc.stats.days import draw_days
+from ctmc_cc.stats.design import Stream
 from experiments import common
 
 

@@ -8,9 +8,10 @@ import numpy as np
 import ctmc_cc as cc
 from ctmc_cc.model.agents import staffing_array
 from ctmc_cc.model.tables import tabulate
+from ctmc_cc.observer import Method, Observer
 from ctmc_cc.runner import Runner
-from ctmc_cc.sampling import Method, Sample
-from ctmc_cc.stats.design import Stream
+from ctmc_cc.sampling import Sample
+from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Readout
 from staffing.targets import Targets
 
@@ -29,7 +30,14 @@ def worst_margins(
     worst, open_cases = np.zeros(len(agents)), np.arange(len(agents))
     with Runner(threads=None) as runner:
         for count in _sizes(most):
-            sample = Sample(readout, agents[open_cases], Method(engine), Stream(2**31, count))
+            sample = Sample(
+                Observer(
+                    readout,
+                    agents[open_cases],
+                    Method(engine, choose_design(tables, "auto", engine)),
+                    Stream(2**31, count),
+                )
+            )
             sample.grow(runner, count)
             values, errors = targets.filled(sample.estimates(), count)
             margins = targets.margins(values)

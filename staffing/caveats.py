@@ -16,7 +16,7 @@ _NO_OUTBOUND = "The Erlang C cost staffs no outbound calls, so the saving is und
 
 def caveats(optimizer: Optimizer, check: Verification) -> list[str]:
     """The solution's warnings, the gravest first."""
-    tables, agents = optimizer.search.evaluator.tables, check.sample.staffings[0]
+    tables, agents = optimizer.search.evaluator.tables, check.sample.observer.staffings[0]
     return [
         *_on_status(optimizer, check),
         *_on_unstaffed(tables, agents),

@@ -10,13 +10,16 @@ import numpy as np
 from ctmc_cc import attendance
 from ctmc_cc.changes import sample_changes
 from ctmc_cc.model.tables import Floats, Ints, Tables
+from ctmc_cc.observer import Method, Observer
 from ctmc_cc.runner import Runner
-from ctmc_cc.sampling import Method, Sample
-from ctmc_cc.stats.design import Stream
+from ctmc_cc.sampling import Sample
+from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Readout
 from ctmc_cc.stats.sums import Estimates
 from staffing.space import Space
 from staffing.targets import Targets
+
+_FEWEST_UNITS = 12  # the search pools its errors over many samples, so each may be rough
 
 
 class OutOfTime(Exception):
@@ -94,14 +97,18 @@ class Evaluator:
     def sample(self, points: Sequence[Point], engine: str) -> Sample:
         """An empty sample of these points."""
         staffings = np.array([self.space.agents(point.choice) for point in points])
-        return Sample(self._readout, staffings, Method(engine, paired=True), self.fresh_stream())
+        return Sample(Observer(self._readout, staffings, self._method(engine), self.fresh_stream()))
+
+    def _method(self, engine: str) -> Method:
+        design = choose_design(self.tables, "auto", engine)
+        return Method(engine, design._replace(fewest_units=_FEWEST_UNITS), paired=True)
 
     def grow(self, sample: Sample, replications: int) -> Estimates:
         """Run a sample, and return its scores. Raises OutOfTime past the deadline."""
         if (start := self.runner.seconds) > self.deadline:
             raise OutOfTime
         sample.grow(self.runner, replications, self.deadline)
-        self._work_done += sample.work * sample.count
+        self._work_done += sample.observer.work * sample.count
         self._seconds += self.runner.seconds - start
         return self.scored(sample.estimates(), sample.count)
 
@@ -146,7 +153,9 @@ class Evaluator:
         moved, steps = moved[order], steps[order]
         rostered = attendance.rounded((working[moved] + steps) / share[moved])
         changes = np.column_stack([*np.divmod(moved, base.shape[1]), rostered])
-        sample = sample_changes(self._readout, base, changes, self.engine, self.fresh_stream())
+        sample = sample_changes(
+            self._readout, base, changes, self._method(self.engine), self.fresh_stream()
+        )
         scores, errors = self.grow(sample, replications)
         count = sample.count
         point.absorb(

@@ -210,7 +210,7 @@ class Optimizer:
         runner, effort = self._runner, self.search.effort
         if runner.time_limit < math.inf:
             speed = max(self._evaluator.speed, 1e8)
-            work = self._evaluator.sample([self.search.current], "des").work
+            work = self._evaluator.sample([self.search.current], "des").observer.work
             affordable = 0.7 * (runner.time_limit - runner.seconds) * speed / max(work, 1.0)
             effort.verify = int(np.clip(affordable, 30, effort.verify))
             effort.decide = max(min(effort.decide, effort.verify // 2), 16)

@@ -15,12 +15,12 @@ from ctmc_cc.model import values
 from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Floats, tabulate
+from ctmc_cc.observer import Method
 from ctmc_cc.runner import Runner
 from ctmc_cc.simulation import Goal, simulate
-from ctmc_cc.stats.design import Stream
+from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Key, Readout
 from ctmc_cc.stats.result import Estimate, Result, as_document, as_frame, or_none
-from ctmc_cc.stats.sums import half_widths
 
 if TYPE_CHECKING:
     import pandas
@@ -129,7 +129,9 @@ def subgradient(
         stream, goal = Stream(options.checked("seed", values.count, seed)), Goal(replications, None)
         readout = Readout(tables, _service_levels(center))
         changes = np.column_stack([*np.indices(base.shape).reshape(2, -1), base.ravel() + step])
-        sample = sample_changes(readout, base, changes, engine, stream)
+        sample = sample_changes(
+            readout, base, changes, Method(engine, choose_design(tables, "auto", engine)), stream
+        )
         notes += goal.reach(sample, runner) + staffing_warnings(tables, base)
         gains, errors = (
             part[readout.places, 1:].reshape(-1, *base.shape) / step
@@ -146,7 +148,7 @@ def subgradient(
             warnings=tuple(notes),
             _keys=list(readout.keys),
             _values=gains,
-            _half_widths=half_widths(errors, sample.count),
+            _half_widths=sample.half_widths(errors),
             _simulate_base=partial(again, replications=sample.count, progress=progress),
         )
 

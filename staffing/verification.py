@@ -5,14 +5,17 @@ import math
 import numpy as np
 
 from ctmc_cc.model.tables import Floats
-from ctmc_cc.sampling import Method, Sample
+from ctmc_cc.observer import Method, Observer
+from ctmc_cc.sampling import Sample
+from ctmc_cc.stats.design import choose_design
 from ctmc_cc.stats.measures import Readout, all_keys
 from ctmc_cc.stats.sums import Estimates
 from staffing.evaluator import Point
 from staffing.state import Search
 
 _RISK = 0.05
-_FEWEST = 30  # replications before a mean is taken to be normal
+_UNITS_PLANNED, _LARGEST_BLOCK = 30, 32
+_FEWEST = 30  # units before a mean is taken to be normal
 _FIRST_LOOK = 200  # enough for measures that are worth reporting
 _HOPELESS = 3.0  # standard errors
 
@@ -46,12 +49,17 @@ class Verification:
         self._rows = [places[key] for key in self._targets.keys]
         agents = evaluator.space.agents(point.choice)
         readout, stream = Readout(tables, keys), evaluator.fresh_stream()
-        self.sample = Sample(readout, agents[None], Method("des"), stream)
+        # Blocks of one size make the sample a random walk, which the bound relies on.
+        block = int(np.clip(self._planned // _UNITS_PLANNED, 1, _LARGEST_BLOCK))
+        design = choose_design(tables, "auto", "des")._replace(block=block)
+        self._block = block if design.blocks else 1
+        self._first = min(max(self._first, _FEWEST * self._block), self._most)
+        self.sample = Sample(Observer(readout, agents[None], Method("des", design), stream))
 
     def run(self, deadline: float) -> bool:
         """Simulate until the status is settled. False if the deadline came first."""
         total = max(self._first, self._planned // 16, self.sample.count)
-        while self.sample.grow(self._runner, total, deadline):
+        while self.sample.grow(self._runner, total + -total % self._block, deadline):
             if self.status == "verified" or total >= self._most or self._is_hopeless():
                 return True
             if self._runner.seconds > deadline:
@@ -73,7 +81,7 @@ class Verification:
         count = self.sample.count
         values, errors = self._filled()
         margins = self._targets.margins(values)[:, 0]
-        if count < _FEWEST:
+        if self.sample.sums.sizes[0, 0] < _FEWEST:
             return margins, np.full(len(margins), -np.inf)
         return margins, margins - bound_factor(count, self._planned) * errors[:, 0]
 

@@ -50,7 +50,9 @@ def take_seat(floor: Floor, group: Record) -> int:
 
 @inline
 def _answer(floor: Floor, script: Script, number: int, call: Record, seat: int) -> None:
-    work = times.draw(script.handle[call.span, number], script.points, call.key, times.WORK)
+    handle = script.handle[call.span, number]
+    work = times.draw(handle, script.points, call.key, times.WORK)
+    count(floor, call.row, floor.columns.work, work - handle.mean)
     end = floor.now.time + work
     calendar.schedule(floor.endings, seat, end)
     count_answer(floor, script, number, call, end)

@@ -15,7 +15,9 @@ f8, i8, u4, u8 = np.float64, np.int64, np.uint32, np.uint64
 
 # A span is the warm-up, a period, or the time after closing.
 SPAN = record(end=f8, period=u4, values=u4)  # where it is counted, and whose values apply
-TIME = record(scale=f8, shape=f8, family=u4, first=u4, count=u4)  # the last two: its points
+TIME = record(
+    mean=f8, scale=f8, shape=f8, family=u4, first=u4, count=u4
+)  # the last two: its points
 DEMAND = record(mean_gap=f8, balk=f8)  # per span and type
 CALL = record(arrived=f8, deadline=f8, key=u8, span=u4, row=u4)  # row: where it is counted
 SOURCE_FIELDS: dict[str, Any] = {

@@ -34,7 +34,7 @@ class Packer:
         """Records of the same shape as the durations."""
         family, mean, cv, given = durations
         times = zeros(family.shape, TIME)
-        times["family"], times["scale"] = family, mean
+        times["family"], times["mean"], times["scale"] = family, mean, mean
         for number, parameters in (
             (_GAMMA, _gamma),
             (_LOGNORMAL, _lognormal),

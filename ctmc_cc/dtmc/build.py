@@ -82,6 +82,7 @@ class Blueprint:
         chain = Chain(
             clock=self._clock(room),
             factors=np.zeros(tables.volume.shape),
+            quantiles=np.zeros(tables.center.periods + 1),
             queues=zeros(len(tables.routes), records.queue),
             rings=zeros((len(tables.routes), room), state.CALL),
             marks=zeros(tables.thresholds.shape, records.mark),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ctmc_cc.dtmc import lanes, rings, stages
+from ctmc_cc.dtmc.copying import copy_first_lane
 from ctmc_cc.dtmc.kernel import run_stage
 from ctmc_cc.dtmc.lanes import Mask
 from ctmc_cc.dtmc.state import Chain, Index, Plan, Record
@@ -51,13 +52,13 @@ def run_split_days(
             earliest = _earliest_period(chain, split.stage_periods[chain.clock.stage])
             while chain.clock.stage < this.handover and not chain.clock.overflow:
                 run_stage(chain, plan, index)
-            _copy_first_lane(saved, chain)
+            copy_first_lane(saved, chain)
             _collect_base(chain, split, earliest, split.base[day])
             _run_until_merged(chain, plan, index, this.last_stage)
             if chain.clock.overflow:
                 return
             _collect_effects(chain, split, earliest, split.effects[day, number])
-            _copy_first_lane(chain, saved)
+            copy_first_lane(chain, saved)
 
 
 @inline
@@ -109,29 +110,6 @@ def _apart(chain: Chain) -> Mask:
             waiting = rings.call_at(chain, k, place).lanes
             apart |= waiting ^ (waiting & np.uint64(1)) * every
     return apart
-
-
-@subroutine
-def _copy_first_lane(target: Chain, source: Chain) -> None:
-    """Between stages, give every lane of `target` the state of the first lane of `source`."""
-    clock, every = target.clock, lanes.every(target.scratch.lanes)
-    clock.stage, clock.opens, clock.held = source.clock.stage, source.clock.opens, 0
-    clock.origin = clock.segment = source.clock.origin
-    for i in range(len(target.groups)):
-        lanes.fill(target.groups[i].busy, source.groups[i].busy[0])
-    for number in range(len(target.pools)):
-        lanes.fill(target.pools[number].serving, source.pools[number].serving[0])
-    for k in range(len(target.queues)):
-        queue, length = target.queues[k], 0
-        for place in range(source.queues[k].head, source.queues[k].tail):
-            call = rings.call_at(source, k, place)
-            if call.lanes & np.uint64(1):
-                target.rings[k, length] = call
-                target.rings[k, length].lanes = every
-                length += 1
-        queue.head, queue.tail, queue.waiting = 0, length, every * np.uint64(length > 0)
-        lanes.fill(queue.length, length)
-        clock.held += length
 
 
 @inline

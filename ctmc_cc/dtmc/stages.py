@@ -21,7 +21,7 @@ def open_stage(chain: Chain, plan: Plan, index: Index) -> None:
     clock.abandon_key = rng.bits(clock.stage_key, indexing.ABANDONMENT)
     clock.period, clock.length = stage.period, stage.length
     clock.events = clock.gaps = clock.draws = 0
-    event_rate = _set_rates(chain, plan, index)
+    clock.event_rate = event_rate = _set_rates(chain, plan, index)
     clock.top_rate = _abandonment_bound(clock, stage)
     rate = event_rate + clock.top_rate
     _count_steps(chain, rate)
@@ -99,7 +99,9 @@ def _count_steps(chain: Chain, rate: float) -> None:
     if is_closed(clock):
         clock.steps, clock.step_time = abandonment.NEVER // 2, 1.0 / rate
         return
-    u = rng.uniform(clock.stage_key, indexing.STEP_COUNT)
+    u = chain.quantiles[clock.period]
+    if u < 0.0:
+        u = rng.uniform(clock.stage_key, indexing.STEP_COUNT)
     clock.steps = rng.poisson(u, rate * clock.length)
     clock.step_time = clock.length / (clock.steps + 1)
     waits.build_tables(chain)
@@ -111,6 +113,9 @@ def close_stage(chain: Chain) -> None:
     clock = chain.clock
     end = clock.origin + clock.steps + 1
     tallies.pour(chain, end)
+    if not is_closed(clock):  # events beyond the arrivals are chances to end a call
+        surplus = clock.events - clock.event_rate * clock.length
+        lanes.fill(counter(chain, clock.period, chain.columns.work).lanes, surplus)
     for k in range(len(chain.queues)):
         for place in range(chain.queues[k].head, chain.queues[k].tail):
             waits.carry_over(chain, k, rings.call_at(chain, k, place))
@@ -153,6 +158,8 @@ def begin_day(chain: Chain, days: Days, day: int) -> None:
         for k in range(len(chain.queues)):
             chain.factors[period, k] = days.factors[day, period, k]
             clock.busiest = max(clock.busiest, chain.factors[period, k])
+    for period in range(len(chain.quantiles)):
+        chain.quantiles[period] = days.steps[day, period]
     clock.stage = clock.origin = clock.segment = clock.held = 0
     clock.opens = 0.0
     for queue in chain.queues:

@@ -66,6 +66,7 @@ CLOCK = record(
     step_time=f8,  # the mean seconds between steps
     segment=i8,  # the step number of the last pour
     # Drawing its events.
+    event_rate=f8,
     cell_shift=i8,
     gap_scale=f8,
     events=i8,
@@ -168,6 +169,7 @@ class Chain(NamedTuple):
 
     clock: Record  # CLOCK
     factors: np.ndarray  # (P, K) on the day's volumes
+    quantiles: np.ndarray  # (P + 1,) see Days.steps
     queues: np.ndarray  # (K,)
     rings: np.ndarray  # (K, room) CALL: the calls that wait in any lane, oldest first
     marks: np.ndarray  # (K, J) tallies against each threshold

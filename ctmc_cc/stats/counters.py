@@ -23,6 +23,7 @@ class Columns(NamedTuple):
     abandoned: int  # per type, balks included
     late: int  # per type and threshold: answered after the threshold
     early: int  # per type and threshold: hung up within it
+    work: int  # of mean zero: luck in the time that calls took, in a unit of the engine's own
     delayed: int  # per type: found no agent free
     wait: int  # per type: seconds waited by answered calls
     queued: int  # per type: call-seconds spent in the queue during the period
@@ -47,7 +48,7 @@ def lay_out(tables: Tables, *, full: bool) -> Columns:
     """The columns for a center. Without `full`, only those that LEAN_MEASURES need are kept."""
     types, thresholds = tables.thresholds.shape
     groups, links = len(tables.center.groups), len(tables.link_type)
-    lean = [types] * 3 + [types * thresholds] * 2
+    lean = [types] * 3 + [types * thresholds] * 2 + [1]
     rest = [types] * 3 + [groups] * 2 + [links] + [types * tables.general] * 4
     full = full or tables.general
     *starts, end = np.cumsum([0, *lean, *rest]).tolist()
@@ -60,6 +61,9 @@ class Days(NamedTuple):
     keys: np.ndarray  # (R,) uint64: the root of the replication's streams
     factors: Floats  # (R, P, K) on the volumes
     counts: Floats  # (R, P, K) arrivals, where the detailed simulator is given them; else -1
+    steps: (
+        Floats  # (R, P + 1) the quantile of the chain's number of steps, where it is given; else -1
+    )
 
 
 class Batch(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ctmc_cc.model.center import threshold
-from ctmc_cc.model.tables import Floats, Tables
+from ctmc_cc.model.tables import Floats, Ints, Tables
 from ctmc_cc.stats.counters import LEAN_MEASURES, lay_out
 
 COUNTS = ("offered", "answered", "abandoned", "blocked", "disconnected")
@@ -115,12 +115,12 @@ class Readout:
         """The most numbers held for one replication of one staffing."""
         return (self._periods + 1) * max(self._matrix.shape)
 
-    def read(self, counters: Floats) -> tuple[Floats, Floats]:
-        """Numerators and denominators, each (ratio, replication, staffing)."""
+    def read(self, counters: Floats, sizes: Ints) -> tuple[Floats, Floats]:
+        """Numerators and denominators, each (ratio, unit, staffing), for units of so many days."""
         days, _, columns, staffings = counters.shape
         data = np.empty((columns + 1, self._slabs, days, staffings))
         data[:-1, : self._periods] = counters[:, :-1].transpose(2, 1, 0, 3)
-        data[-1] = 1.0  # an extra column that counts the periods
+        data[-1] = sizes[:, None]  # an extra column that counts the periods
         if self._periods > 1:
             data[:, :-1].sum(axis=1, out=data[:, -1])
         sums = self._matrix @ data.reshape(columns + 1, -1)

@@ -56,12 +56,14 @@ class Result(ResultDisplay):
     center: Center = field(repr=False)
     agents: dict[str, list[int]]
     engine: str
+    design: str
     replications: int
     seed: int
     seconds: float
     warnings: tuple[str, ...]
     steps_taken: int
     steps_skipped: int
+    _freedom: float = field(repr=False)
     _places: Mapping[Key, int] = field(repr=False)
     _values: list[float] = field(repr=False)
     _half_widths: list[float] = field(repr=False)
@@ -124,7 +126,7 @@ class Result(ResultDisplay):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        names = ("engine", "replications", "steps_taken", "steps_skipped", "agents")
+        names = ("engine", "design", "replications", "steps_taken", "steps_skipped", "agents")
         return as_document(self, {name: getattr(self, name) for name in names})
 
     def __str__(self) -> str:

@@ -23,6 +23,7 @@ def describe(result: Result) -> str:
         f"{printable(result.center.name) or 'Center'}: {result.replications:,} replications of "
         f"{ENGINE_NAMES[result.engine]} in {result.seconds:.2f} s, seed {result.seed}."
     ]
+    lines.append(f"Sampling design: {result.design}.")
     if result.steps_taken:
         lines.append(f"Steps: {result.steps_taken:,} taken, {result.steps_skipped:,} skipped.")
     by_period = [table_by_period(result)] if result.center.periods > 1 else []

@@ -1,4 +1,8 @@
-"""Running sums over replications, and the ratio estimates that follow from them."""
+"""Running sums over a sample's units, and the ratio estimates that follow from them.
+
+Sums add, so memory does not grow with the replications. Shapes use s for the stratum, c for the
+control, r for the ratio and n for the staffing.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -6,9 +10,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ctmc_cc.model.tables import Floats
+from ctmc_cc.stats.regression import Fit
 
-# Below this mean a denominator is rounding left over from float32 tallies, and counts as nothing.
-_NOTHING = 1e-9
+# Units per coefficient of a fit. With fewer, a fit costs more precision than it gains.
+_UNITS_PER_CONTROL = 15
 
 
 class Estimates(NamedTuple):
@@ -19,66 +24,94 @@ class Estimates(NamedTuple):
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
-    return np.einsum("ijk,ijk->ik", a, b) if a.shape == b.shape else np.einsum("ijk,ij->ik", a, b)
+    return np.einsum("run,run->rn", a, b) if a.shape == b.shape else np.einsum("run,ru->rn", a, b)
+
+
+def _cross(controls: Floats, a: Floats) -> Floats:
+    """(c, r, n) sums of products."""
+    if controls.shape[2] == 1:
+        return (controls[:, :, 0] @ a).transpose(1, 0, 2)
+    return np.einsum("cun,run->crn", controls, a)
 
 
 @dataclass(frozen=True)
 class Sums:
-    """Sums of x, y, xx, xy, yy for ratios E[x] / E[y], each (ratio, staffing).
+    """For ratios E[x] / E[y], in one or more strata of equal chance."""
 
-    If paired, also those of x x0, x y0, y x0, y y0, where 0 is the first staffing. Sums add, so
-    memory does not grow with the replications.
-    """
-
-    count: int
+    sizes: Floats  # (s, 3) units, days, and the squares of the units' days
+    # (s, moment, r, n) x, y, xx, xy, yy. If paired, then x x0, x y0, y x0, y y0, where 0 is the
+    # first staffing.
     moments: Floats
+    controls: (
+        Floats  # (s, 1 + c, c, n) the controls, then their products; n is 1 if they are shared
+    )
+    products: Floats  # (s, 2, c, r, n) of the controls with x, and with y
+    fit: str = "each"  # see Design.controls
+    levels: tuple[float, ...] = ()  # the mean arrivals in each stratum, for the fit "overall"
 
     @classmethod
-    def of(cls, x: Floats, y: Floats, *, paired: bool) -> Self:
-        """From numerators and denominators, each (ratio, replication, staffing)."""
+    def of(cls, x: Floats, y: Floats, controls: Floats, days: np.ndarray, *, paired: bool) -> Self:
+        """One stratum: x and y are (r, unit, n), controls (c, unit, n or 1), days (unit,)."""
         moments = [x.sum(axis=1), y.sum(axis=1), _dot(x, x), _dot(x, y), _dot(y, y)]
         if paired:
             moments += [_dot(a, b[..., 0]) for a in (x, y) for b in (x, y)]
-        return cls(x.shape[1], np.stack(moments))
+        own = np.concatenate([controls.sum(axis=1)[None], _cross(controls, controls)])
+        sizes = [(days**power).sum() for power in range(3)]
+        products = [_cross(controls, x), _cross(controls, y)]
+        return cls(*(np.array(part, dtype=float)[None] for part in (sizes, moments, own, products)))
+
+    @classmethod
+    def of_strata(cls, strata: list[Self], fit: str, levels: Floats) -> Self:
+        """From one each."""
+        sizes, moments, controls, products = map(
+            np.concatenate, zip(*(one._arrays() for one in strata), strict=True)
+        )
+        return cls(sizes, moments, controls, products, fit, tuple(levels))
+
+    def _arrays(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return self.sizes, self.moments, self.controls, self.products
 
     def __add__(self, other: Self) -> Self:
-        return type(self)(self.count + other.count, self.moments + other.moments)
+        sizes, moments, controls, products = map(np.add, self._arrays(), other._arrays())
+        return type(self)(sizes, moments, controls, products, self.fit, self.levels)
 
-    def take(self, staffings: list[int]) -> Self:
-        """Only these staffings. Paired sums must keep the first one first."""
-        return type(self)(self.count, self.moments[..., staffings])
+    @property
+    def count(self) -> int:
+        """The days."""
+        return int(self.sizes[:, 1].sum())
+
+    @property
+    def is_controlled(self) -> bool:
+        """Whether there are controls, and units enough to fit them."""
+        units = self.sizes[:, 0].min() if self.fit in ("each", "curve") else self.sizes[:, 0].sum()
+        return bool(0 < self.controls.shape[2] * _UNITS_PER_CONTROL <= units)
+
+    @property
+    def freedom(self) -> float:
+        """Degrees of freedom of the errors. Small units count for less than large ones."""
+        days, squares = self.sizes[:, 1:].sum(axis=0)
+        fitted = len(self.sizes) * (1 + self.controls.shape[2] * self.is_controlled)
+        return max(days**2 / max(squares, 1.0) - fitted, 1.0)
 
     def ratios(self) -> Estimates:
         """Each ratio of means, with its standard error by the delta method."""
-        ratio, squares = self._linearized()
-        return Estimates(ratio, self._error(squares))
+        fit = Fit(self)
+        return Estimates(fit.ratio, np.sqrt(fit.variances().sum(axis=0)))
 
     def differences(self) -> Estimates:
         """Each staffing's ratios less the first staffing's, with the error of the difference."""
-        ratio, squares = self._linearized()
-        y, (xx0, xy0, yx0, yy0) = self._denominators(), self.moments[5:]
-        first = ratio[:, :1]
-        shared = (xx0 - first * xy0 - ratio * yx0 + ratio * first * yy0) / (y * y[:, :1])
-        return Estimates(ratio - first, self._error(squares + squares[:, :1] - 2 * shared))
+        fit = Fit(self)
+        own, shared = fit.variances().sum(axis=0), fit.covariances().sum(axis=0)
+        errors = np.sqrt(np.maximum(own + own[:, :1] - 2 * shared, 0.0))
+        return Estimates(fit.ratio - fit.ratio[:, :1], errors)
 
-    def _denominators(self) -> Floats:
-        y = self.moments[1]
-        return np.where(y > _NOTHING * self.count, y, np.nan)
-
-    def _linearized(self) -> tuple[Floats, Floats]:
-        """The ratios r, and the sums of squares of (x - r y) / sum(y)."""
-        x, _, xx, xy, yy = self.moments[:5]
-        y = self._denominators()
-        ratio = x / y
-        return ratio, (xx - 2 * ratio * xy + ratio**2 * yy) / y**2
-
-    def _error(self, squares: Floats) -> Floats:
-        correction = self.count / (self.count - 1) if self.count > 1 else np.nan
-        return np.sqrt(np.maximum(squares, 0.0) * correction)
+    def spreads(self) -> Floats:
+        """(s, r, n): the standard deviation that one unit of each stratum gives a ratio."""
+        return np.sqrt(Fit(self).variances() * self.sizes[:, :1, None]) * len(self.sizes)
 
 
-def half_widths(errors: Floats, replications: int) -> Floats:
+def half_widths(errors: Floats, freedom: float) -> Floats:
     """Half-widths of 95% intervals."""
     from scipy.special import stdtrit
 
-    return errors * stdtrit(max(replications - 1, 1), 0.975)
+    return errors * stdtrit(freedom, 0.975)

@@ -16,6 +16,9 @@ def simulate(
     model: flags.Model,
     agents: flags.Agents = None,
     engine: flags.Engine = "auto",
+    design: Annotated[
+        str, Option(metavar="NAME", help="How days are sampled: auto for the best, plain, qmc ...")
+    ] = "auto",
     replications: flags.Replications = None,
     precision: flags.Precision = None,
     no_skip: Annotated[
@@ -47,6 +50,7 @@ def simulate(
             center,
             staffing,
             engine=engine,
+            design=design,
             replications=replications,
             precision=precision,
             skip=not no_skip,

@@ -1,0 +1,144 @@
+"""Simulating some units of a sample. This is the work that threads and workers are given."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ctmc_cc import attendance
+from ctmc_cc.model.tables import Floats, Ints
+from ctmc_cc.stats.controls import Controls
+from ctmc_cc.stats.counters import Days, Engine
+from ctmc_cc.stats.days import Draw, draw
+from ctmc_cc.stats.design import Design, Stream, Units
+from ctmc_cc.stats.measures import Readout
+from ctmc_cc.stats.sums import Sums
+
+MOST_NUMBERS = 500_000  # at a time, so that the arrays stay near the processor's cache
+
+
+class Method(NamedTuple):
+    """How to simulate."""
+
+    engine: str  # "dtmc" or "des"
+    design: Design = Design()
+    skip: bool = True  # self-jumps
+    paired: bool = False  # keep what differences from the first staffing need
+    copies: tuple[int, ...] = ()  # by period, for the design "split"
+
+
+class Observations(NamedTuple):
+    """Of each unit. A unit of several days holds their weighted sum."""
+
+    top: Floats  # (ratio, unit, staffing); Readout.places says which ratio is which key's
+    bottom: Floats
+    controls: Floats  # (control, unit, staffing or 1)
+    steps: Ints  # taken and skipped
+
+
+@dataclass(frozen=True, eq=False)
+class Observer:
+    """Some (n, P, I) staffings on common random numbers. It pickles without its engine."""
+
+    readout: Readout
+    staffings: Ints
+    method: Method
+    stream: Stream
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
+    @property
+    def work(self) -> float:
+        """Roughly the nanoseconds of one day."""
+        return max(self._engine.work, 1.0)
+
+    @property
+    def numbers(self) -> int:
+        """Roughly how many one day holds in memory."""
+        return self.readout.size * len(self.staffings)
+
+    def __call__(self, units: Units) -> tuple[Sums, Ints]:
+        """The sums of these units, and the chain's steps."""
+        *seen, steps = self.observe(units)
+        design, paired = self.method.design, self.method.paired
+        if not design.strata:
+            return Sums.of(seen[0], seen[1], seen[2], units.sizes, paired=paired), steps
+        strata = []
+        for stratum in range(design.strata):
+            top, bottom, controls = (part[:, units.strata == stratum] for part in seen)
+            strata.append(Sums.of(top, bottom, controls, np.ones(top.shape[1]), paired=paired))
+        return Sums.of_strata(strata, design.controls, self._controls.levels()), steps
+
+    def observe(self, units: Units) -> Observations:
+        """Simulate these units. With none, it only compiles the kernel."""
+        drawn = draw(self.readout.tables, self.stream, self.method.design, units)
+        if len(drawn.weights) == len(units.sizes):
+            raw, controls, steps = self._run(drawn, units.strata)
+        else:
+            raw, controls, steps = self._run_blocks(drawn, units.sizes)
+        return Observations(*self._read(raw, units.sizes), controls.swapaxes(0, 1), steps)
+
+    def _run_blocks(self, drawn: Draw, sizes: Ints) -> tuple[Floats, Floats, Ints]:
+        """A few days at a time, each added to its unit."""
+        owners = np.repeat(np.arange(len(sizes)), sizes)
+        at_once, totals = max(MOST_NUMBERS // self.numbers, 1), [0.0, 0.0]
+        steps = np.zeros(2, np.int64)
+        for first in range(0, len(owners), at_once):
+            part = slice(first, first + at_once)
+            some = Draw(
+                Days(*(a[part] for a in drawn.days)), drawn.weights[part], drawn.busyness[part]
+            )
+            *arrays, more = self._run(some, owners[part])
+            weights = (np.arange(len(sizes))[:, None] == owners[part]) * some.weights
+            totals = [
+                t + np.einsum("ud,d...->u...", weights, a)
+                for t, a in zip(totals, arrays, strict=True)
+            ]
+            steps += more
+        return totals[0], totals[1], steps  # type: ignore[return-value]
+
+    def _run(self, drawn: Draw, strata: Ints) -> tuple[Floats, Floats, Ints]:
+        """Each day's counters and controls."""
+        counters, *steps = self._engine.run(drawn.days)
+        if (at := self.readout.columns).full and self._off_phones.any():
+            counters[:, :-1, at.staffed : at.served] += self._off_phones
+        controls = np.zeros((len(counters), 0, 1))
+        if self.method.design.controls:
+            shared = self.method.paired or self.method.engine == "dtmc"
+            controls = self._controls.read(counters[..., :1] if shared else counters, drawn, strata)
+        return counters, controls, np.array(steps)
+
+    def _read(self, raw: Floats, sizes: Ints) -> tuple[Floats, Floats]:
+        return self.readout.read(raw, sizes)
+
+    @cached_property
+    def _controls(self) -> Controls:
+        readout = self.readout
+        return Controls(readout.tables, readout.columns, self.method.design, self.method.engine)
+
+    @cached_property
+    def _off_phones(self) -> Floats:
+        return attendance.seconds_off_phones(self.readout.tables, self.staffings).transpose(1, 2, 0)
+
+    @cached_property
+    def _engine(self) -> Engine:
+        tables, method = self.readout.tables, self.method
+        working = attendance.working(tables, method.engine, self.staffings)
+        inputs = tables, working, self.readout.columns
+        if method.engine == "des" and tables.general:
+            from ctmc_cc.des.general.engine import GeneralEngine
+
+            return GeneralEngine(*inputs)
+        if method.engine == "des":
+            from ctmc_cc.des.engine import DetailedEngine
+
+            return DetailedEngine(*inputs)
+        if method.design.path:
+            from ctmc_cc.dtmc.variant_engine import VariantEngine
+
+            return VariantEngine(*inputs, method.design.path, method.copies)
+        from ctmc_cc.dtmc.engine import ChainEngine, Tuning
+
+        return ChainEngine(*inputs, Tuning(skipping=method.skip))

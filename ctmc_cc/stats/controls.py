@@ -1,0 +1,71 @@
+"""Control variates: figures of mean zero that tell how lucky a day was.
+
+Every measure is adjusted by the same ones, so counts still add up over types and periods.
+"""
+
+import numpy as np
+
+from ctmc_cc.model.tables import Floats, Ints, Tables
+from ctmc_cc.stats.counters import Columns
+from ctmc_cc.stats.days import Draw, mean_busyness
+from ctmc_cc.stats.design import Design
+
+_MOST_APART = 4  # call types whose arrivals are each a control
+
+
+class Controls:
+    """The controls of one design, for one center on one engine."""
+
+    def __init__(self, tables: Tables, columns: Columns, design: Design, engine: str) -> None:
+        self._tables, self._columns, self._design = tables, columns, design
+        known = _has_known_mean(tables, engine) & tables.volume.any(axis=0)
+        self._volume = tables.volume if engine == "dtmc" else tables.fresh
+        if design.strata:  # the schemes have the day's arrivals alone
+            self._mixes = known[None] * 1.0
+        elif known.sum() <= _MOST_APART:
+            self._mixes = np.eye(len(known))[known]
+        else:
+            handle = tables.handle.mean.mean(axis=0)[[route[0] for route in tables.routes]]
+            self._mixes = np.array([known, known * handle])
+
+    def levels(self) -> Floats:
+        """The mean of the schemes' arrivals in each stratum."""
+        shape = self._tables.center.busyness.gamma_shape  # type: ignore[union-attr]
+        return mean_busyness(shape, self._design.strata) * (self._volume @ self._mixes[0]).sum()
+
+    def read(self, counters: Floats, draw: Draw, strata: Ints) -> Floats:
+        """(day, control, staffing) from the counters of some days."""
+        at, center, design = self._columns, self._tables.center, self._design
+        busyness = draw.busyness
+        if design.strata and center.busyness:
+            typical = mean_busyness(center.busyness.gamma_shape, design.strata)[strata]
+            busyness = busyness if design.controls == "curve" else typical
+        if center.draw_volumes:  # whose mean is not known
+            expected = (self._volume * draw.days.factors).sum(axis=1)
+        else:
+            expected = np.outer(busyness, self._volume.sum(axis=0))
+        offered = counters[:, :-1, at.offered : at.blocked].sum(axis=1)
+        arrivals = self._mixes @ (offered - expected[..., None])
+        if design.controls == "curve":  # a coefficient that is linear in the busyness
+            return np.hstack([arrivals, arrivals * (draw.busyness - typical)[:, None, None]])
+        if design.strata:
+            return arrivals
+        return np.hstack([arrivals, counters[:, :-1, at.work].sum(axis=1)[:, None]])
+
+
+def _has_known_mean(tables: Tables, engine: str) -> np.ndarray:
+    """Per type, whether its offered calls are just the arrivals that its volume gives."""
+    calls, groups = tables.center.calls, tables.center.groups.values()
+    if engine == "dtmc":
+        return np.array([not call.arrival_times for call in calls.values()])
+    fed = {
+        step.to for call in calls.values() for step in (*call.transfers, call.conference) if step
+    }
+    fed |= {name for group in groups for name in group.busy_at_start}
+    extra = ("retry_abandoned", "retry_blocked", "returns", "waiting_at_start", "arrival_times")
+    return np.array(
+        [
+            name not in fed and not any(getattr(call, key) for key in extra)
+            for name, call in calls.items()
+        ]
+    )
