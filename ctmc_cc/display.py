@@ -1,6 +1,6 @@
 """How results plot, and show in a notebook. `ctmc_cc.pages` says how to give one a page."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from ctmc_cc.errors import InputError, suggest
 from ctmc_cc.pages import Chart, Page, page_of
@@ -8,6 +8,8 @@ from ctmc_cc.pages.parts import plain_page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ctmc_cc.stats.result import Result
 
 
 class Displayed:
@@ -35,3 +37,8 @@ class Displayed:
 
 class ResultDisplay(Displayed):
     """The page of a `Result`."""
+
+    def _page(self) -> Page:
+        from ctmc_cc.pages.result import page
+
+        return page(cast("Result", self))

@@ -3,8 +3,12 @@
 import io
 import math
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from ctmc_cc.stats.measures import is_share
+
+if TYPE_CHECKING:
+    from ctmc_cc.pages import Table
 
 _SPELLING = "\u00a0\u200c\u200d\u202f\u3000"
 
@@ -43,6 +47,11 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, labels: i
     page = io.StringIO()
     Console(file=page, width=100_000, color_system=None, force_jupyter=False).print(grid)
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+
+
+def as_text(part: "Table") -> str:
+    """A page's table for the terminal."""
+    return f"{table(part.headers, part.rows, labels=part.labels)}\n{part.note}".rstrip()
 
 
 def figure(measure: str, value: float | None, half_width: float | None = None) -> str:

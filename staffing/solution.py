@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from ctmc_cc.display import Displayed
+from ctmc_cc.pages import Page
 from ctmc_cc.stats.result import Result, as_document
 
 if TYPE_CHECKING:
@@ -12,7 +14,7 @@ Rows = list[dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(Displayed):
     """The cheapest staffing found. Fields are described in docs/results.md."""
 
     agents: dict[str, list[int]]
@@ -54,6 +56,11 @@ class Solution:
         from staffing.report.solution import describe
 
         return describe(self)
+
+    def _page(self) -> Page:
+        from staffing.report.solution_page import page
+
+        return page(self)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from ctmc_cc.erlang.queue import Queue
 from ctmc_cc.model.values import duration_text
 from ctmc_cc.pages import Chart, Page, Table
 from ctmc_cc.pages.drawing import BLUE, draw_target, legend, percent_axis, whole_axis
-from ctmc_cc.text import counted, table
+from ctmc_cc.text import as_text, counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,8 +36,7 @@ def describe(answer: Answer) -> str:
     text = "\n".join([_headline(answer), *_question(answer._queue)])
     if not answer.load:
         return text
-    near = _neighbours(answer)
-    return f"{text}\n\n{table(near.headers, near.rows, labels=0)}"
+    return f"{text}\n\n{as_text(_neighbours(answer))}"
 
 
 def page(answer: Answer) -> Page:

@@ -1,7 +1,10 @@
 """The look that all plots share. matplotlib is imported only when one is drawn."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ctmc_cc.text import one_line
 
@@ -11,16 +14,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 WIDE, NARROW = 9.6, 3.6  # inches
-BLUE, RED, GREEN, AMBER, GREY, INK = (
-    "#2b6cb0",
-    "#c53030",
-    "#2f855a",
-    "#b7791f",
-    "#8a94a3",
-    "#1f2733",
-)
-# Paul Tol's "light" and "muted" schemes, which stay distinct under colour blindness.
-PALETTE = ("#77aadd", "#ee8866", "#44bb99", "#eedd88", "#ffaabb", "#99ddff", "#aaaa00", "#aa4499")
+BLUE, PALE, RED, GREEN, AMBER = "#2b6cb0", "#bcd4ee", "#c53030", "#2f855a", "#b7791f"
+GREY, INK = "#8a94a3", "#1f2733"
+# Light enough for a dark line to show on any of them. The last serves for "all others".
+PALETTE = ("#77aadd", "#ee8866", "#44bb99", "#eedd88", "#ffaabb", "#99ddff", "#bbcc33", "#cfd4db")
+_WHISKER_INCHES = 0.13  # any closer, and whiskers merge
 
 
 def is_narrow(figure: "Figure") -> bool:
@@ -51,6 +49,30 @@ def draw_target(axes: "Axes", level: float) -> Any:
     return axes.axhline(level, color=RED, linestyle="--", linewidth=1.2)
 
 
+def draw_period_target(axes: "Axes", levels: NDArray) -> Any:
+    """A level for each period."""
+    return as_line(axes.stairs(levels, baseline=None, color=RED, linestyle="--", linewidth=1.2))
+
+
+def draw_by_period(axes: "Axes", values: NDArray, half_widths: NDArray, color: str = BLUE) -> Any:
+    """An estimate and its interval in the middle of each period."""
+    middles = np.arange(len(values)) + 0.5
+    if len(values) * _WHISKER_INCHES <= axes.bbox.width / axes.figure.dpi:
+        return axes.errorbar(middles, values, half_widths, fmt="o-", ms=3, capsize=2, lw=1, c=color)
+    low, high = values - half_widths, values + half_widths
+    band = axes.fill_between(middles, low, high, color=color, alpha=0.25, linewidth=0)
+    return band, *axes.plot(middles, values, ".-", color=color, markersize=1.5, linewidth=1)
+
+
+def as_line(steps: Any) -> Any:
+    """For a legend, which would show an outline of steps as a box."""
+    from matplotlib.lines import Line2D
+
+    return Line2D(
+        [], [], c=steps.get_edgecolor(), ls=steps.get_linestyle(), lw=steps.get_linewidth()
+    )
+
+
 def percent_axis(axis: "Axis") -> None:
     """Shares as percentages."""
     from matplotlib.ticker import MaxNLocator
@@ -65,3 +87,12 @@ def whole_axis(axis: "Axis") -> None:
 
     axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter("{x:z,.0f}")
+
+
+def name_rows(figure: "Figure", axes: "Axes", names: Sequence[str]) -> None:
+    """Names down the y axis, at 0, 1, 2 and so on, in a figure made tall enough for them."""
+    figure.set_figheight(0.75 + len(names) * (0.3 if len(names) <= 12 else 0.2))
+    longest = 16 if is_narrow(figure) else 32
+    axes.set_yticks(range(len(names)), [label(name, longest) for name in names])
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)

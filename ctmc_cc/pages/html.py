@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
 from ctmc_cc.pages.drawing import NARROW, WIDE
 from ctmc_cc.pages.parts import Chart, Page
@@ -47,6 +48,8 @@ def _templates() -> jinja2.Environment:
 def _readable(value: Any) -> str:
     if value is None:
         return ""
+    if isinstance(value, Markup):  # what a macro made
+        return value
     if isinstance(value, Real) and not isinstance(value, Integral):
         return f"{float(value):,.6g}"
     return one_line(str(value))

@@ -52,7 +52,8 @@ class Page:
     facts: Mapping[str, str] = field(default_factory=dict)  # a few large figures, by label
     lines: Sequence[str] = ()
     sections: Sequence[Table | Chart] = ()
-    sheets: Sequence[Table] = ()  # the workbook's; the first is also the CSV
+    sheets: Sequence[Table] = ()  # the workbook's
+    csv: Table | None = None  # by default, the first sheet
     center: "Center | None" = None  # adds the workbook's inputs
     warnings: Sequence[str] = ()
 

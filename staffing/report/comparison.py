@@ -2,19 +2,26 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ctmc_cc.display import Displayed
+from ctmc_cc.pages import Chart, Page, Table, drawing
+from ctmc_cc.pages.result_tables import agents_sheet
 from ctmc_cc.stats.measures import Key
 from ctmc_cc.stats.result import Result, as_document
+from ctmc_cc.stats.summary import FOOTNOTE
 from ctmc_cc.stats.sums import half_widths
-from ctmc_cc.text import figure, printable, table
+from ctmc_cc.text import as_text, figure, printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _AGREEING = 4.0  # standard errors
 _OVERALL = ("abandon_rate", "average_wait", "delay_probability", "queue_length", "occupancy")
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Displayed):
     """Results of both engines for one staffing, on independent random numbers."""
 
     dtmc: Result
@@ -58,7 +65,42 @@ class Comparison:
         return as_document(self.des, own | {"engines": self.engines(), "comparison": self.rows()})
 
     def __str__(self) -> str:
-        rows, (chain, detailed) = self.rows(), self.engines()
+        first = f"{printable(self.des.center.name) or 'Center'}: the {self._verdict()}"
+        return "\n".join([first, *self._timings(), "", as_text(self._table())])
+
+    def _page(self) -> Page:
+        note = f"The engines agree if every gap is within {_AGREEING:g} standard errors."
+        return Page(
+            title=self.des.center.name,
+            answer=f"The {self._verdict()}",
+            lines=[*self._timings(), FOOTNOTE],
+            sections=[Chart("gaps", "Gaps between the engines", self._draw, note), self._table()],
+            sheets=[
+                Table.of("Comparison", self.rows()),
+                Table.of("Engines", self.engines()),
+                agents_sheet(self.des),
+                Table.of("Measures", self.des.rows()),
+            ],
+            center=self.des.center,
+        )
+
+    def _verdict(self) -> str:
+        worst = max(abs(row["z"] or 0.0) for row in self.rows())
+        verb = "agree" if worst <= _AGREEING else "differ"
+        return f"engines {verb}; the largest gap is {worst:.1f} standard errors."
+
+    def _timings(self) -> list[str]:
+        chain, detailed = self.engines()
+        lines = [
+            f"{row['engine']}: {row['replications']:,} replications in {row['seconds']:.2f} s."
+            for row in (chain, detailed)
+        ]
+        if chain["efficiency"] and detailed["efficiency"]:
+            ratio = chain["efficiency"] / detailed["efficiency"]
+            lines.append(f"For equal precision of the service level, dtmc is {ratio:.1f}× as fast.")
+        return lines
+
+    def _table(self) -> Table:
         cells = [
             [
                 row["measure"].replace("_", " "),
@@ -66,23 +108,24 @@ class Comparison:
                 *(figure(row["measure"], row[e], row[f"{e}_half_width"]) for e in ("dtmc", "des")),
                 "-" if row["z"] is None else f"{row['z']:+.1f}",
             ]
+            for row in self.rows()
+        ]
+        headers = ["Measure", "Calls", "dtmc", "des", "Gap in standard errors"]
+        return Table("Side by side", headers, cells, labels=2)
+
+    def _draw(self, drawn: "Figure") -> None:
+        rows, axes = self.rows(), drawn.subplots()
+        gaps = [row["z"] or 0.0 for row in rows]
+        colors = [drawing.BLUE if abs(gap) <= _AGREEING else drawing.RED for gap in gaps]
+        axes.axvspan(-_AGREEING, _AGREEING, color=drawing.GREEN, alpha=0.08, linewidth=0)
+        axes.barh(range(len(rows)), gaps, 0.6, color=colors)
+        reach = 1.15 * max(_AGREEING, *map(abs, gaps))
+        axes.set(xlim=(-reach, reach), xlabel="dtmc − des, in standard errors")
+        names = [
+            f"level of {row['call_type']}" if row["call_type"] else row["measure"].replace("_", " ")
             for row in rows
         ]
-        worst = max(abs(row["z"] or 0.0) for row in rows)
-        lines = [
-            f"{printable(self.des.center.name) or 'Center'}: the engines "
-            f"{'agree' if worst <= _AGREEING else 'differ'}; the largest gap is {worst:.1f} "
-            "standard errors.",
-            *(
-                f"{row['engine']}: {row['replications']:,} replications in {row['seconds']:.2f} s."
-                for row in (chain, detailed)
-            ),
-        ]
-        if chain["efficiency"] and detailed["efficiency"]:
-            ratio = chain["efficiency"] / detailed["efficiency"]
-            lines.append(f"For equal precision of the service level, dtmc is {ratio:.1f}× as fast.")
-        headers = ["Measure", "Calls", "dtmc", "des", "Gap in standard errors"]
-        return "\n".join(lines) + "\n\n" + table(headers, cells, labels=2)
+        drawing.name_rows(drawn, axes, names)
 
 
 def _error(result: Result, key: Key) -> float:

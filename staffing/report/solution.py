@@ -1,10 +1,12 @@
 """A solution as text: the answer first, then the evidence."""
 
+from functools import partial
 from typing import Any
 
-from ctmc_cc.model.center import period_start
+from ctmc_cc.pages import Table
+from ctmc_cc.pages.periods import period_name
 from ctmc_cc.stats.summary import FOOTNOTE, table_by_group, table_by_period, table_by_type
-from ctmc_cc.text import figure, printable, table
+from ctmc_cc.text import as_text, figure, printable, table
 from staffing.solution import Schedule, Solution
 from staffing.targets import FLOORS
 
@@ -19,46 +21,63 @@ _GROUPS_PER_TABLE = 14
 
 def describe(solution: Solution) -> str:
     """The whole report."""
-    result = solution.result
+    result, targets = solution.result, target_table(solution, "--json")
     parts = [_heading(solution), table_by_group(result)]
     if isinstance(solution, Schedule):
-        parts += _shift_tables(solution)
+        parts += map(as_text, shift_tables(solution))
     if result.center.periods > 1:
         parts += [*_agents_by_period(solution), table_by_period(result)]
-    return "\n\n".join([*parts, table_by_type(result), _targets(solution), FOOTNOTE])
+    return "\n\n".join([*parts, table_by_type(result), as_text(targets), FOOTNOTE])
 
 
 def _heading(solution: Solution) -> str:
-    result, change = solution.result, "less" if solution.saving >= 0 else "more"
-    usual = "staffing each queue alone by Erlang C"
-    people = f"headcount {max(solution.headcount):,}" + " at the peak" * (result.center.periods > 1)
+    name = printable(solution.result.center.name) or "Center"
+    first = f"{name}: cost {solution.cost:,.2f}, {_VERDICTS[solution.status]}."
+    return "\n".join([first, saving_line(solution), _payroll_line(solution), method_line(solution)])
+
+
+def saving_line(solution: Solution) -> str:
+    """The cost beside that of the usual practice."""
+    change = "less" if solution.saving >= 0 else "more"
+    usual = "shifts for " * isinstance(solution, Schedule) + "staffing each queue alone by Erlang C"
+    return (
+        f"That is {abs(solution.saving):.1%} {change} than {usual} ({solution.erlang_cost:,.2f})."
+    )
+
+
+def _payroll_line(solution: Solution) -> str:
+    peak = " at the peak" * (solution.result.center.periods > 1)
+    people = f"headcount {max(solution.headcount):,}{peak}"
     if isinstance(solution, Schedule):
-        usual, people = f"shifts for {usual}", f"{solution.people:,} people"
-    lines = [
-        f"{printable(result.center.name) or 'Center'}: cost {solution.cost:,.2f}, "
-        f"{_VERDICTS[solution.status]}.",
-        f"That is {abs(solution.saving):.1%} {change} than {usual} ({solution.erlang_cost:,.2f}).",
+        people = f"{solution.people:,} people"
+    return (
         f"After shrinkage: {people}, {solution.paid_hours:,.1f} paid hours, "
-        f"{solution.full_time_equivalents:,.1f} full-time equivalents.",
+        f"{solution.full_time_equivalents:,.1f} full-time equivalents."
+    )
+
+
+def method_line(solution: Solution) -> str:
+    """How the answer was found and checked."""
+    return (
         f"Found in {solution.seconds:.1f} s with seed {solution.seed}, and checked on "
-        f"{result.replications:,} days of the detailed simulator.",
-    ]
-    return "\n".join(lines)
+        f"{solution.result.replications:,} days of the detailed simulator."
+    )
 
 
-def _shift_tables(schedule: Schedule) -> list[str]:
+def shift_tables(schedule: Schedule) -> list[Table]:
+    """The shifts, and any stand-ins."""
+    at = partial(period_name, schedule.result.center)
     shifts = [
-        [row["group"], row["shift"], row["start"], ", ".join(row["breaks"]), row["agents"]]
-        for row in schedule.shifts
+        [r["group"], r["shift"], at(r["start_period"] - 1), ", ".join(r["breaks"]), r["agents"]]
+        for r in schedule.shifts
     ]
-    tables = [table(["Group", "Shift", "Start", "Breaks", "Agents"], shifts, labels=4)]
-    if schedule.stand_ins:
-        center = schedule.result.center
-        moves = [
-            [period_start(center, row["period"] - 1), row["group"], row["stands_in"], row["agents"]]
-            for row in schedule.stand_ins
-        ]
-        tables.append(table(["Period", "Group", "Stands in for", "Agents"], moves, labels=3))
+    moves = [
+        [at(r["period"] - 1), r["group"], r["stands_in"], r["agents"]] for r in schedule.stand_ins
+    ]
+    tables = [Table("Shifts", ["Group", "Shift", "Start", "Breaks", "Agents"], shifts, labels=4)]
+    if moves:
+        headers = ["Period", "Group", "Stands in for", "Agents"]
+        tables.append(Table("Stand-ins", headers, moves, labels=3))
     return tables
 
 
@@ -67,7 +86,7 @@ def _agents_by_period(solution: Solution) -> list[str]:
     center = solution.result.center
     columns = [(name, counts) for name, counts in solution.agents.items() if any(counts)]
     columns.append(("Headcount", solution.headcount))
-    times = [period_start(center, p) for p in range(center.periods)]
+    times = [period_name(center, p) for p in range(center.periods)]
     parts = (columns[n : n + _GROUPS_PER_TABLE] for n in range(0, len(columns), _GROUPS_PER_TABLE))
     return [
         table(
@@ -77,10 +96,11 @@ def _agents_by_period(solution: Solution) -> list[str]:
     ]
 
 
-def _targets(solution: Solution) -> str:
+def target_table(solution: Solution, elsewhere: str) -> Table:
+    """Each target beside what was reached. Of many, the tightest; the rest are `elsewhere`."""
     rows, note = solution.targets, ""
     if len(rows) > _MOST_TARGETS:
-        note = f"\nThese are the tightest of {len(rows)} targets; --json has them all."
+        note = f"These are the tightest of {len(rows)} targets; {elsewhere} has them all."
         rows = sorted(rows, key=_tightness)[:_MOST_TARGETS]
     cells = [
         [
@@ -93,13 +113,12 @@ def _targets(solution: Solution) -> str:
         ]
         for row in rows
     ]
-    return table(["Target", "Limit", "Reached", "Margin", "Status"], cells) + note
+    return Table("Targets", ["Target", "Limit", "Reached", "Margin", "Status"], cells, note=note)
 
 
 def _tightness(row: dict[str, Any]) -> tuple[bool, float]:
-    return row["status"] == "verified", 1.0 if row["margin"] is None else row["margin"] / row[
-        "limit"
-    ]
+    room = 1.0 if row["margin"] is None else row["margin"] / row["limit"]
+    return row["status"] == "verified", room
 
 
 def _margin(row: dict[str, Any]) -> str:

@@ -1,0 +1,77 @@
+"""A result's figures as arrays to draw. NaN stands where there is no value."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ctmc_cc.model.center import Center, threshold
+from ctmc_cc.model.tables import Floats, link_names, tabulate
+from ctmc_cc.stats.result import Estimate, Result
+
+
+def inbound_types(center: Center) -> list[str]:
+    """The call types that have a service level."""
+    return [name for name, call in center.calls.items() if not call.dialer]
+
+
+def outbound_types(center: Center) -> list[str]:
+    """The call types that a dialer makes."""
+    return [name for name, call in center.calls.items() if call.dialer]
+
+
+def as_arrays(estimates: Iterable[Estimate]) -> tuple[Floats, Floats]:
+    """Values and half-widths."""
+    pairs = np.array([(each.value, each.half_width) for each in estimates], dtype=float)
+    return pairs[:, 0], np.nan_to_num(pairs[:, 1])
+
+
+def by_period(result: Result, measure: str, call_type: str | None = None) -> tuple[Floats, Floats]:
+    """One measure's values and half-widths through the day."""
+    periods = range(1, result.center.periods + 1)
+    return as_arrays(result.estimate(measure, call_type, period=p) for p in periods)
+
+
+def total_agents(result: Result) -> list[int]:
+    """By period, over all groups."""
+    return [sum(counts) for counts in zip(*result.agents.values(), strict=True)]
+
+
+def load(result: Result, call_types: Iterable[str], calls: str = "offered") -> Floats:
+    """Erlangs by period. Where groups differ in speed, each weighs by the calls that it took."""
+    center, total = result.center, np.zeros(result.center.periods)
+    handle, links = tabulate(center).handle.mean, link_names(center)
+    for name in call_types:
+        own = {link: group for link, (group, skill) in enumerate(links) if skill == name}
+        shares = [result.estimate("answered_share", name, group=g).value or 0 for g in own.values()]
+        mean = np.average(handle[:, list(own)], axis=1, weights=shares if any(shares) else None)
+        total += by_period(result, calls, name)[0] * mean / center.period
+    return total
+
+
+def target_level(center: Center, call_type: str | None) -> float | None:
+    """The service level promised over the whole horizon."""
+    target = (center if call_type is None else center.calls[call_type]).target
+    return float(np.max(target.level)) if target and target.level else None
+
+
+def level_shown(center: Center, call_type: str | None) -> float | None:
+    """The highest promise on a whole-horizon level. An only type or period stands for all."""
+    within, levels = threshold(center, call_type, in_period=False), [0.0]
+    for who in owners(center, call_type):
+        if threshold(center, who, in_period=False) == within:
+            levels.append(target_level(center, who) or 0.0)
+        if center.periods == 1 and threshold(center, who, in_period=True) == within:
+            levels.append(float(np.nan_to_num(period_levels(center, who)[0])))
+    return max(levels) or None
+
+
+def owners(center: Center, call_type: str | None) -> set[str | None]:
+    """Whose targets bind a type's calls: the center's do too, if there is no other type."""
+    return {call_type, None} if len(inbound_types(center)) == 1 else {call_type}
+
+
+def period_levels(center: Center, call_type: str | None) -> Floats:
+    """The service level promised in each period."""
+    target = (center if call_type is None else center.calls[call_type]).period_target
+    levels = np.full(center.periods, (target and target.level) or np.nan, dtype=float)
+    return np.where(levels > 0, levels, np.nan)

@@ -1,0 +1,110 @@
+"""A solution as a page and a workbook: the answer first, then the evidence."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ctmc_cc.pages import Chart, Page, Table, drawing
+from ctmc_cc.pages import result as of_result
+from ctmc_cc.pages.periods import day_of, spans_days
+from ctmc_cc.pages.result_tables import agents_sheet, interval_sheet, shown
+from ctmc_cc.stats.summary import FOOTNOTE
+from ctmc_cc.text import counted
+from staffing.report.shift_chart import shift_chart
+from staffing.report.solution import method_line, saving_line, shift_tables, target_table
+from staffing.solution import Schedule, Solution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_VERDICTS = {
+    "verified": "Verified: every target holds with 95% confidence.",
+    "undecided": "Undecided: the estimates meet the targets, but not with 95% confidence.",
+    "not_met": "Not met: this plan misses a target.",
+}
+
+
+def page(solution: Solution) -> Page:
+    """The plan, its charts, and the tables behind them."""
+    result, agents = solution.result, agents_sheet(solution.result)
+    charts, targets = of_result.charts(result), target_table(solution, "the workbook")
+    tables, shifts = [targets, *of_result.details(result, solution.headcount)], []
+    if isinstance(solution, Schedule):
+        charts += [shift_chart(solution)] if solution.shifts else []
+        tables += [shown(t.title, t.headers, t.rows, t.labels) for t in shift_tables(solution)]
+        shifts = _shift_sheets(solution)
+    if solution.log:
+        charts.append(Chart("progress", "How the search went", partial(_draw_progress, solution)))
+    return Page(
+        title=result.center.name,
+        answer=f"{_plan(solution)} {_VERDICTS[solution.status]}",
+        status=solution.status,
+        facts=_facts(solution),
+        lines=[
+            saving_line(solution).replace("That is", "The cost is"),
+            f"{of_result.horizon(result.center)} {method_line(solution)} {FOOTNOTE}",
+        ],
+        sections=[*charts, *tables],
+        sheets=[
+            agents,
+            *shifts,
+            interval_sheet(result, solution.headcount),
+            Table.of("Targets", solution.targets),
+            Table.of("Measures", solution.rows()),
+        ],
+        csv=shifts[0] if shifts else agents,
+        center=result.center,
+    )
+
+
+def _plan(solution: Solution) -> str:
+    totals = [sum(counts) for counts in zip(*solution.agents.values(), strict=True)]
+    staff = f"{min(totals):,} to " * (len(set(totals)) > 1) + counted(max(totals), "agent")
+    if isinstance(solution, Schedule):
+        staff = counted(sum(row["agents"] for row in solution.shifts), "shift")
+    return f"Staff {staff}, at a cost of {solution.cost:,.2f}."
+
+
+def _facts(solution: Solution) -> dict[str, str]:
+    peak = " at the peak" * (len(set(solution.headcount)) > 1)
+    people = {f"Headcount{peak}": f"{max(solution.headcount):,}"}
+    if isinstance(solution, Schedule):
+        people = {"People, after shrinkage": f"{solution.people:,}"}
+    return {
+        **of_result.level_fact(solution.result),
+        **of_result.agents_fact(solution.result),
+        **people,
+        "Paid hours": f"{solution.paid_hours:,.1f}",
+        "Full-time equivalents": f"{solution.full_time_equivalents:,.1f}",
+    }
+
+
+def _shift_sheets(schedule: Schedule) -> list[Table]:
+    center = schedule.result.center
+    headers = ["group", "shift", *["day"] * spans_days(center), "start", "breaks", "agents"]
+    rows = [
+        row | {"day": day_of(center, row["start_period"] - 1), "breaks": ", ".join(row["breaks"])}
+        for row in schedule.shifts
+    ]
+    shifts = Table("Shifts", headers, [[row[key] for key in headers] for row in rows])
+    return [shifts, *shift_tables(schedule)[1:]]
+
+
+def _draw_progress(solution: Solution, figure: "Figure") -> None:
+    axes, named = figure.subplots(), dict[str, Any]()
+    figure.set_figheight(2.5)
+    steps = [(line["seconds"], line["cost"]) for line in solution.log]
+    axes.plot(*zip(*steps, strict=True), color=drawing.PALE, linewidth=1)
+    for name, feasible, color, fill in (
+        ("Short of a target", False, drawing.GREY, "white"),
+        ("Seemed to meet all", True, drawing.BLUE, drawing.BLUE),
+    ):
+        pairs = zip(steps, solution.log, strict=True)
+        if points := [step for step, line in pairs if line["feasible"] == feasible]:
+            (named[name],) = axes.plot(*zip(*points, strict=True), "o", ms=4, c=color, mfc=fill)
+    color = drawing.RED if solution.status == "not_met" else drawing.GREEN
+    (named["This plan"],) = axes.plot(solution.seconds, solution.cost, "*", ms=13, color=color)
+    if solution.erlang_cost:
+        named["Erlang C"] = axes.axhline(solution.erlang_cost, color=drawing.INK, ls=":", lw=1)
+    axes.set(xlabel="Seconds", ylabel="Cost", xlim=(0, None))
+    axes.yaxis.set_major_formatter("{x:z,.8g}")
+    drawing.legend(figure, named.items())
