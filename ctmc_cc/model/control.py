@@ -12,7 +12,6 @@ from ctmc_cc.model.base import (
     Flag,
     KeyProblem,
     Part,
-    Positive,
     PositiveDuration,
     one_of,
     per_period,
@@ -91,7 +90,8 @@ class Dialer(Part):
 
     reach: Annotated[float | tuple[float, ...], per_period(_reach)]
     delay: Times | None = None
-    per_free_agent: Positive = 1.0
+    fail_delay: Times | None = None  # of an attempt that fails, where that differs
+    per_free_agent: Annotated[float, PlainValidator(values.amount)] = 1.0
     extra: Annotated[int, PlainValidator(values.headcount)] = 0
     min_free: Amounts = 1.0  # agents with this skill
     when: tuple[Condition, ...] = ()

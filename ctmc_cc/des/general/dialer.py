@@ -45,7 +45,8 @@ def _dial(floor: Floor, script: Script, dialer: Record) -> None:
     kind.ringing += 1
     count(floor, now.row, floor.columns.dialed + dialer.type, 1.0)
     conditions.note_dialing(floor, script, dialer.type, 0.0, 1.0)
-    seconds = jobs.duration(script, job, dialer.delay, jobs.DELAY)
+    reached = jobs.happens(script, job, kind.reach, jobs.REACHING)  # the same draw when it rings
+    seconds = jobs.duration(script, job, dialer.delay if reached else dialer.fail_delay, jobs.DELAY)
     jobs.schedule(floor, number, state.RINGS, now.time + seconds)
 
 

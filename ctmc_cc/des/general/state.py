@@ -141,6 +141,7 @@ DIALER = record(
     type=i8,
     min_free=i8,
     delay=i8,
+    fail_delay=i8,
     first_condition=i8,
     first_holding_back=i8,
     end_condition=i8,

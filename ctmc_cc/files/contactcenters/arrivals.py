@@ -1,0 +1,138 @@
+"""Arrival processes, as volumes and the factors on them."""
+
+import math
+
+import numpy as np
+
+from ctmc_cc.files.contactcenters import words
+from ctmc_cc.files.contactcenters.frame import Frame, Table, compact, rows, tidy
+from ctmc_cc.files.contactcenters.laws import read_factor
+from ctmc_cc.files.contactcenters.node import Node
+from ctmc_cc.files.contactcenters.sources import is_enabled, read_mix, read_toggles
+
+_POISSON = ("POISSON", "PIECEWISECONSTANTPOISSON", "POISSONGAMMA")
+_EXACT = ("UNIFORM", "FIXEDCOUNTS", "DIRICHLET")
+_FOR_OTHER_PROCESSES = (
+    "splineSmoothingFactor",
+    "correlationFit",
+    "gammaShapeEstimatorType",
+    "gammaShapeSmoothingFactor",
+    "maxIter",
+    "movingWindowSize",
+    "numMonteCarlo",
+)
+
+
+def read_arrivals(frame: Frame) -> tuple[Table, list[Table]]:
+    """The center's keys, and each inbound type's."""
+    node = frame.root.find("busynessGen")
+    mean, shape = read_factor(node) if node else (1.0, None)
+    calls: list[Table] = [{} for _ in frame.inbound]
+    for k, call in enumerate(frame.inbound):
+        if (source := call.find("arrivalProcess")) and is_enabled(frame, source):
+            calls[k] = _read_process(frame, source, mean)
+    for source in frame.root.all("arrivalProcess"):
+        if is_enabled(frame, source):
+            _share_out(frame, source, _read_process(frame, source, mean), calls)
+    for keys in calls:
+        keys["volume"] = compact([tidy(volume) for volume in keys.get("volume", [0])])
+    return _busyness(shape), calls
+
+
+def _share_out(frame: Frame, source: Node, keys: Table, calls: list[Table]) -> None:
+    """Poisson streams stay Poisson when they are split at random, or added."""
+    mix = read_mix(frame, source, "call")
+    for k, shares in mix.items():
+        alone = len(mix) == 1 and not calls[k]
+        timing = {key: value for key, value in keys.items() if key in ("early", "off")}
+        both = [keys, calls[k] or keys]
+        if not alone and any(one | {"volume": 0} != timing | {"volume": 0} for one in both):
+            source.refuse(
+                "only plain Poisson processes with the same toggle times can be split or added. "
+                "Give each call type one process of its own."
+            )
+        calls[k] = keys | {"volume": calls[k].get("volume", 0) + keys["volume"] * shares}
+
+
+def _read_process(frame: Frame, source: Node, busyness: float) -> Table:
+    kind = source.get("type", words.one_of(_POISSON + _EXACT))
+    frame.pass_over(source, *_FOR_OTHER_PROCESSES)
+    source.only("estimateDailyGammaPower", words.flag, False)
+    per_period = source.get("normalize", words.flag, False) or kind in _EXACT
+    fit_busyness = source.get("estimateBusyness", words.flag, False)
+    least_variance = source.get("varianceEpsilon", words.amount, 1e-4)
+    if data := source.find("data"):
+        keys = _estimate(frame, data, kind, least_variance if fit_busyness else None)
+    else:
+        keys = _given(frame, source, kind)
+        keys["volume"] *= 1.0 if per_period else frame.period / frame.unit
+    if kind in _POISSON[1:] and "busyness" not in keys and (own := source.find("busyGen")):
+        mean, shape = read_factor(own)
+        keys |= {"volume": keys["volume"] * mean} | _busyness(shape)
+    factor = busyness * frame.multiplier(source, "arrivalsMult")
+    if kind == "FIXEDCOUNTS" and (factor != 1 or frame.root.find("busynessGen")):
+        source.refuse("this cannot go with busynessGen or arrivalsMult. Use UNIFORM.", "type")
+    if kind in _EXACT[:2]:
+        keys["volume"] = np.floor(np.floor(keys["volume"] + 0.5) * factor + 0.5)
+    else:
+        keys["volume"] *= factor
+    toggles = read_toggles(frame, source, early=kind in _POISSON, late=kind == "POISSON")
+    return keys | toggles | ({"arrivals": "exact"} if kind in _EXACT else {})
+
+
+def _busyness(shape: float | None) -> Table:
+    return {"busyness": {"shape": tidy(shape)}} if shape else {}
+
+
+def _given(frame: Frame, source: Node, kind: str) -> Table:
+    if kind == "POISSONGAMMA":
+        # The "rate" is the mean arrival rate, not the gamma's parameter of that name.
+        shapes = frame.by_period(source.need("poissonGammaShape"), words.amount)
+        rates = frame.by_period(source.need("poissonGammaRate"), words.amount)
+        return {
+            "volume": np.where(shapes, rates, 0.0),
+            "period_busyness": {"shape": compact([tidy(shape or 1) for shape in shapes])},
+        }
+    node = source.need("arrivals")
+    numbers = np.array(
+        frame.by_period(node, words.positive if kind == "DIRICHLET" else words.amount)
+    )
+    if kind == "DIRICHLET":
+        total, shape = read_factor(source.need("arvGen"))
+        shares = {"share_concentration": tidy(numbers.sum())}
+        return {"volume": total * numbers / numbers.sum()} | shares | _busyness(shape)
+    if kind == "POISSON" and np.ptp(numbers):
+        frame.note(node, "a POISSON process takes the first rate for the whole day.")
+        numbers[:] = numbers[0]
+    return {"volume": numbers}
+
+
+def _estimate(frame: Frame, data: Node, kind: str, least_variance: float | None) -> Table:
+    """From counts by day and period. A busyness is fitted only if a least variance is given."""
+    fitted = _POISSON[1:2] if least_variance is not None else (*_POISSON[:2], "UNIFORM")
+    if kind not in fitted:
+        data.refuse(f"this estimate is not supported for {kind}. Give the parameters instead.")
+    days = rows(data, words.count)
+    if not days or any(len(day) != frame.periods for day in days):
+        data.refuse(f"each row must have {frame.periods} counts, one per period. Check them.")
+    counts = np.array(days, dtype=float)
+    means = np.full(frame.periods, counts.mean()) if kind == "POISSON" else counts.mean(axis=0)
+    if least_variance is None:
+        return {"volume": means}
+    shape = _gamma_shape(counts.sum(axis=1))
+    return {"volume": means} | _busyness(shape if 1 / shape > least_variance else None)
+
+
+def _gamma_shape(totals: np.ndarray) -> float:
+    """By maximum likelihood. Under one gamma factor a day's total is negative binomial."""
+    from scipy.optimize import brentq
+    from scipy.special import digamma
+
+    def slope(log_shape: float) -> float:
+        shape = math.exp(log_shape)
+        return np.mean(digamma(totals + shape)) - digamma(shape) - math.log1p(totals.mean() / shape)
+
+    low, high = -30.0, 16.0
+    if totals.var() <= totals.mean() or not slope(low) > 0 > slope(high):
+        return math.inf
+    return math.exp(brentq(slope, low, high))

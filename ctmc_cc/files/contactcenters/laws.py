@@ -1,0 +1,138 @@
+"""SSJ's distributions, by class name, in scipy's terms."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ctmc_cc.files.contactcenters import words
+from ctmc_cc.files.contactcenters.node import Node
+
+
+class Law(NamedTuple):
+    """`family` names a scipy distribution, or is "constant", or "sample" with that as `shapes`."""
+
+    family: str
+    shapes: tuple[float, ...] = ()
+    scale: float = 1.0
+    loc: float = 0.0
+
+    def frozen(self) -> Any:
+        """The scipy distribution."""
+        from scipy import stats
+
+        return getattr(stats, self.family)(*self.shapes, loc=self.loc, scale=self.scale)
+
+
+def _lognormal_of(mean: float, variance: float) -> Law:
+    spread = 1 + variance / mean**2
+    return Law("lognorm", (math.sqrt(math.log(spread)),), mean / math.sqrt(spread))
+
+
+# Each takes the parameters of the class's constructors, in their order.
+_CLASSES: dict[str, Callable[..., Law]] = {
+    "ExponentialDist": lambda rate=1.0: Law("gamma", (1.0,), 1 / rate),
+    "ExponentialDistFromMean": lambda mean: Law("gamma", (1.0,), mean),
+    "GammaDist": lambda shape, rate=1.0, digits=0: Law("gamma", (shape,), 1 / rate),
+    "GammaDistFromMoments": lambda m, v, digits=0: Law("gamma", (m * m / v,), v / m),
+    "ErlangDist": lambda shape, rate=1.0: Law("gamma", (int(shape),), 1 / rate),
+    "ChiSquareDist": lambda n: Law("gamma", (int(n) / 2,), 2.0),
+    "LognormalDist": lambda mu, sigma: Law("lognorm", (sigma,), math.exp(mu)),
+    "LognormalDistFromMoments": _lognormal_of,
+    "WeibullDist": lambda shape, rate=1.0, low=0.0: Law("weibull_min", (shape,), 1 / rate, low),
+    "UniformDist": lambda a, b: Law("uniform", (), b - a, a),
+    "TriangularDist": lambda a, b, mode: Law("triang", ((mode - a) / (b - a),), b - a, a),
+    "ConstantDist": lambda value: Law("constant", loc=value),
+    "ConstantIntDist": lambda value: Law("constant", loc=int(value)),
+    "EmpiricalDist": lambda first, *rest: Law("sample", (first, *rest)),
+    "NormalDist": lambda mu, sigma: Law("norm", (), sigma, mu),
+    "LoglogisticDist": lambda shape, scale: Law("fisk", (shape,), scale),
+    "ParetoDist": lambda shape, scale=1.0: Law("pareto", (shape,), scale),
+    "InverseGaussianDist": lambda mu, shape: Law("invgauss", (mu / shape,), shape),
+}
+_FITTED = {
+    "ExponentialDist": "expon",
+    "ExponentialDistFromMean": "expon",
+    "GammaDist": "gamma",
+    "GammaDistFromMoments": "gamma",
+    "LognormalDist": "lognorm",
+    "LognormalDistFromMoments": "lognorm",
+    "WeibullDist": "weibull_min",
+    "EmpiricalDist": "sample",
+}
+
+
+def _class_name(text: str) -> str:
+    package, _, name = text.rpartition(".")
+    return words.one_of(_CLASSES)(name if package.endswith(".probdist") else text)
+
+
+def _method(text: str) -> None:
+    """SSJ's own generators differ in method alone. Any other class may draw anything."""
+    package, _, name = text.rpartition(".")
+    families = tuple(known.partition("Dist")[0] for known in _CLASSES)
+    own = name == "RandomVariateGen" or (name.startswith(families) and name.endswith("Gen"))
+    if not own or (package and not package.endswith(".randvar")):
+        raise ValueError("this generator is not supported. Remove the attribute.")
+
+
+def read_law(node: Node, parent: Node | None = None) -> Law:
+    """A generator's distribution before any truncation or shift. It may inherit attributes."""
+
+    def inherited(name: str, parse: Callable[[str], Any], default: Any) -> Any:
+        return node.get(name, parse, parent.get(name, parse, default) if parent else default)
+
+    name = inherited("distributionClass", _class_name, None) or node.get("distributionClass", str)
+    inherited("generatorClass", _method, None)
+    numbers = node.items(words.number)
+    if inherited("estimateParameters", words.flag, False):
+        return _fit(node, name, np.add(numbers, read_shift(node, parent)))
+    try:
+        law = _CLASSES[name](*numbers)
+    except (TypeError, ValueError, ArithmeticError):
+        law = None
+    if law is None or not _is_valid(law):
+        given = " ".join(node.text.split())[:60]
+        node.refuse(f"{given!r} are not parameters of {name}. Check their number and their signs.")
+    return law
+
+
+def read_shift(node: Node, parent: Node | None = None) -> float:
+    """What is subtracted from each value."""
+    return node.get("shift", words.number, parent.get("shift", words.number, 0.0) if parent else 0)
+
+
+def _is_valid(law: Law) -> bool:
+    low, high = {"triang": (0, 1), "sample": (-math.inf, math.inf)}.get(law.family, (1e-15, 1e15))
+    return 1e-30 < law.scale < 1e30 and all(low <= shape <= high for shape in law.shapes)
+
+
+def _fit(node: Node, name: str, data: np.ndarray) -> Law:
+    """By maximum likelihood."""
+    family = _FITTED.get(name)
+    if family is None:
+        node.refuse(f"estimateParameters is not supported for {name}. Give the parameters.")
+    lowest = 0.0 if family in ("expon", "sample") else 1e-30
+    if len(data) < 2 or data.min() < lowest or np.ptp(data) <= 1e-6 * data.max():
+        node.refuse("estimateParameters needs observations that differ and are above zero.")
+    if family == "sample":
+        return Law(family, tuple(data.tolist()))
+    if family == "expon":
+        return Law("gamma", (1.0,), float(data.mean()))
+    from scipy import stats
+
+    with np.errstate(all="ignore"):
+        shape, _, scale = getattr(stats, family).fit(data / data.mean(), floc=0)
+    return Law(family, (float(shape),), float(scale * data.mean()))
+
+
+def read_factor(node: Node) -> tuple[float, float | None]:
+    """The mean of a random factor on volumes, and its gamma shape unless it is constant."""
+    law = read_law(node)
+    node.only("shift", words.number, 0.0)
+    if law.family == "constant" and law.loc >= 0:
+        return law.loc, None
+    if law.family != "gamma":
+        node.refuse("only a gamma or a constant is supported here.", "distributionClass")
+    return law.shapes[0] * law.scale, law.shapes[0]

@@ -1,0 +1,88 @@
+"""A whole MSKCCParams file as model data."""
+
+from pathlib import Path
+from typing import Any
+
+from ctmc_cc.errors import InputError
+from ctmc_cc.files.contactcenters import calls, words
+from ctmc_cc.files.contactcenters.agents import read_groups
+from ctmc_cc.files.contactcenters.arrivals import read_arrivals
+from ctmc_cc.files.contactcenters.dialers import read_outbound
+from ctmc_cc.files.contactcenters.document import read_tree
+from ctmc_cc.files.contactcenters.frame import Frame, Table, time_text
+from ctmc_cc.files.contactcenters.routing import add_routing
+from ctmc_cc.files.contactcenters.targets import add_targets
+from ctmc_cc.model import values
+from ctmc_cc.model.center import Center
+from ctmc_cc.model.parts import CallType, Group
+
+_MOST_PROBLEMS = 10
+_WITHOUT_EFFECT = (
+    "properties",
+    "startingDate",
+    "inboundTypeSegment",
+    "outboundTypeSegment",
+    "callTypeSegment",
+    "agentGroupSegment",
+    "periodSegment",
+    # These serve only what is refused wherever it appears.
+    "previewTimesMult",
+    "waitingTimePredictorClass",
+    "defaultArrivalProcess",
+)
+
+
+def read_xml(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """Model data with the model file's keys, and notes for the user.
+
+    Raises InputError, naming the file, the line and the element, for anything not supported.
+    """
+    try:
+        return _read(path)
+    except InputError as error:
+        lines = (f"{path}: {line}" for line in str(error).splitlines())
+        raise InputError("\n".join(lines)) from None
+
+
+def _read(path: Path) -> tuple[Table, list[str]]:
+    root = read_tree(path)
+    if root.tag != "MSKCCParams":
+        root.refuse("this is not a ContactCenters model. Give the file that has <MSKCCParams>.")
+    frame = Frame(root)
+    frame.pass_over(root, *_WITHOUT_EFFECT)
+    center = _translate(frame)
+    if unread := list(root.unread()):
+        more = [f"and {len(unread) - _MOST_PROBLEMS} more."] if unread[_MOST_PROBLEMS:] else []
+        raise InputError("\n".join(unread[:_MOST_PROBLEMS] + more))
+    for table, kind in (("calls", CallType), ("groups", Group)):
+        center[table] = {name: _in_order(keys, kind) for name, keys in center[table].items()}
+    return _in_order(center, Center), frame.all_notes()
+
+
+def _translate(frame: Frame) -> Table:
+    center, sources = read_arrivals(frame)
+    center |= {
+        "start": values.clock_text(frame.opening),
+        "period": time_text(frame.period),
+        "periods": frame.periods,
+    }
+    capacity = frame.root.get("queueCapacity", words.count, None)
+    center |= {} if capacity in (None, 2**31 - 1) else {"queue_capacity": capacity}
+    frame.root.get("arrivalsMult", words.amount, 1.0)  # even if no process is on
+    sources += [read_outbound(frame, node) for node in frame.outbound]
+    center["calls"] = {
+        name: calls.read_callers(frame, node) | source
+        for name, node, source in zip(frame.types, frame.type_nodes, sources, strict=True)
+    }
+    center["groups"] = dict(zip(frame.groups, read_groups(frame), strict=True))
+    add_routing(frame, center)
+    calls.add_handle_times(frame, center)
+    calls.add_transfers(frame, center)
+    calls.add_starting_state(frame, center)
+    add_targets(frame, center)
+    return center
+
+
+def _in_order(keys: Table, kind: Any) -> Table:
+    """As the model file's reference lists them."""
+    return dict(sorted(keys.items(), key=lambda item: list(kind.model_fields).index(item[0])))

@@ -1,0 +1,108 @@
+"""Any router in one form, and from that the fewest keys that say the same.
+
+Ranks and scores are written only where they decide something. So a file whose routing comes to
+ordered lists gets just those, and the Markov chain stays exact for it.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.files.contactcenters.frame import Frame, Table, tidy, time_text
+from ctmc_cc.model.tables import Floats
+
+
+class Step(NamedTuple):
+    """A stage of one call type. Both arrays are by group, and infinite for the same groups."""
+
+    after: float
+    ranks: Floats  # for a call that looks for an agent
+    priorities: Floats  # for an agent who looks for a call
+    when: tuple[Table, ...] = ()
+
+
+@dataclass
+class Plan:
+    """`selection` and `routing` break ties, by the model file's names. Weights are (K, I)."""
+
+    steps: list[list[Step]]
+    selection: str
+    routing: str
+    group_weights: Floats
+    call_weights: Floats
+
+    def priorities(self) -> tuple[Floats, np.ndarray]:
+        """(K, I) each type's first finite priority, and by group whether any changes later."""
+        first = np.full(self.call_weights.shape, np.inf)
+        changes = np.zeros(len(first.T), np.bool_)
+        for row, steps in zip(first, self.steps, strict=True):
+            for step in steps:
+                row[:] = np.where(np.isinf(row), step.priorities, row)
+                changes |= np.isfinite(step.priorities) & (step.priorities != row)
+        return first, changes
+
+    def groups_tie(self) -> bool:
+        """Whether a call can find two groups of one rank."""
+        return any(_has_ties(step.ranks) for steps in self.steps for step in steps)
+
+    def calls_tie(self) -> bool:
+        """Whether an agent can find two calls of one priority, in different queues."""
+        first, changes = self.priorities()
+        return bool(changes.any()) or any(map(_has_ties, first.T))
+
+
+def _has_ties(ranks: Floats) -> bool:
+    return _levels(ranks) < np.isfinite(ranks).sum()
+
+
+def _levels(ranks: Floats) -> int:
+    return len(set(ranks[np.isfinite(ranks)]))
+
+
+def _ordered(names: list[str], ranks: Floats, weights: Floats, floor: float) -> dict[str, float]:
+    """The finite ranks, best first. The model file has none below zero."""
+    order = np.lexsort((-weights, ranks))
+    return {names[n]: tidy(ranks[n] - floor) for n in order if np.isfinite(ranks[n])}
+
+
+def add_plan(frame: Frame, plan: Plan, center: Table) -> None:
+    """Write the routing keys of the center, its call types and its groups."""
+    selection = plan.selection if plan.groups_tie() else "in_order"
+    routing = plan.routing if plan.calls_tie() else "priority"
+    center |= {"agent_selection": selection} if selection != "in_order" else {}
+    center |= {"routing": routing} if routing != "priority" else {}
+    every = [step for steps in plan.steps for step in steps]
+    floor = min(0.0, *(min(step.ranks.min(), step.priorities.min()) for step in every))
+    first, changes = plan.priorities()
+    for i, name in enumerate(frame.groups):
+        ranks = _ordered(frame.types, first[:, i], plan.call_weights[:, i], floor)
+        if not ranks:
+            frame.group_nodes[i].refuse("the router sends it no calls. Remove it, or give it some.")
+        ranked = changes[i] or (routing != "priority" and _levels(first[:, i]) > 1)
+        center["groups"][name] |= {"calls": list(ranks)} | ({"ranks": ranks} if ranked else {})
+    for k, name in enumerate(frame.types):
+        if np.isinf(first[k]).all():
+            frame.type_nodes[k].refuse("the router sends it to no group. Remove it, or add one.")
+        stages = []
+        for step in plan.steps[k]:
+            ranks = _ordered(frame.groups, step.ranks, plan.group_weights[k], floor)
+            changed = np.where(step.priorities == first[k], np.inf, step.priorities)
+            keys = {
+                "ranks": ranks if selection != "in_order" and _levels(step.ranks) > 1 else {},
+                "priorities": _ordered(frame.groups, changed, plan.group_weights[k], floor),
+                "when": list(step.when),
+            }
+            stage = {"after": time_text(step.after), "groups": list(ranks)}
+            stages.append(stage | {key: value for key, value in keys.items() if value})
+        center["calls"][name] |= _route(stages)
+
+
+def _route(stages: list[Table]) -> Table:
+    if stages[0]["after"] != "0s":
+        stages = [{"after": "0s", "groups": []}, *stages]
+    if len(stages) == 1 and "when" not in stages[0]:
+        return {key: value for key, value in stages[0].items() if key != "after"}
+    # The Markov chain has no stages, and tries the groups in the order in which they come in.
+    order = dict.fromkeys(group for stage in stages for group in stage["groups"])
+    return {"groups": list(order), "overflow": stages}

@@ -1,0 +1,123 @@
+"""The stages and conditions of the OVERFLOWANDPRIORITY policy."""
+
+import itertools
+
+import numpy as np
+
+from ctmc_cc.files.contactcenters import words
+from ctmc_cc.files.contactcenters.frame import Frame, Table, tidy, time_text
+from ctmc_cc.files.contactcenters.node import Node
+from ctmc_cc.files.contactcenters.routing_plan import Step
+from ctmc_cc.model.tables import Floats
+
+Alternatives = list[tuple[Table, ...]]  # at least one must hold, with all of its conditions
+
+_RELATIONS = {
+    "SMALLER": ("below",),
+    "SMALLEROREQUAL": ("at_most",),
+    "EQUAL": ("at_least", "at_most"),
+    "GREATEROREQUAL": ("at_least",),
+    "GREATER": ("above",),
+}
+_OF_GROUP = {
+    "queueSizeThresh": "queue_length",
+    "numFreeAgentsThresh": "free_agents",
+    "fracBusyAgentsThresh": "busy_share",
+}
+_MOST_ALTERNATIVES = 100
+
+
+def read_scripts(frame: Frame, router: Node) -> list[list[Step]]:
+    """For each call type, a step for each case of each stage."""
+    scripts = router.all("callTypeRouting")
+    if len(scripts) != len(frame.types):
+        router.refuse(f"it has {len(scripts)} <callTypeRouting>. Give one for each call type.")
+    return [_read_script(frame, script) for script in scripts]
+
+
+def _read_script(frame: Frame, script: Node) -> list[Step]:
+    steps: list[Step] = []
+    for stage in script.all("stage"):
+        after = stage.get("waitingTime", words.duration)
+        if steps and after <= steps[-1].after:
+            stage.refuse("this is not after the stage above it. Raise it.", "waitingTime")
+        for case in stage.all("case"):
+            vectors = _vectors(frame, case)
+            steps += [Step(after, *vectors, when) for when in _all_of(frame, case)]
+        if usual := stage.find("default"):
+            steps.append(Step(after, *_vectors(frame, usual)))
+    if not steps:
+        script.refuse("it has no stage with ranks. Add one.")
+    return steps
+
+
+def _vectors(frame: Frame, case: Node) -> tuple[Floats, Floats]:
+    for node in case.children:
+        if node.tag.endswith(("RanksRel", "RanksFunc")):
+            node.refuse("this is not supported. Write the ranks themselves, in <agentGroupRanks>.")
+    first = case.need("agentGroupRanks")
+    second = case.find("queueRanks") or first
+    ranks, priorities = (np.array(node.items(words.rank)) for node in (first, second))
+    for node, vector in ((first, ranks), (second, priorities)):
+        if len(vector) != len(frame.groups):
+            node.refuse(f"it has {len(vector)} values. Give one for each agent group.")
+    if np.any(np.isinf(ranks) != np.isinf(priorities)):
+        second.refuse("groups other than those of <agentGroupRanks> are not supported. Match them.")
+    return ranks, priorities
+
+
+def _conditions(frame: Frame, parent: Node) -> list[Alternatives]:
+    found = [_all_of(frame, node) for node in parent.all("all")]
+    found += [list(itertools.chain(*_conditions(frame, node))) for node in parent.all("either")]
+    found += [[_statistic(frame, node)] for node in parent.all("stat")]
+    found += [[(_of_group(frame, node),)] for tag in _OF_GROUP for node in parent.all(tag)]
+    if not found:
+        other = next((node for node in parent.children if "Ranks" not in node.tag), parent)
+        other.refuse(f"this condition is not supported. Use stat, {', '.join(_OF_GROUP)}.")
+    return found
+
+
+def _all_of(frame: Frame, parent: Node) -> Alternatives:
+    choices = itertools.product(*_conditions(frame, parent))
+    found = [sum(choice, ()) for choice in itertools.islice(choices, _MOST_ALTERNATIVES + 1)]
+    if len(found) > _MOST_ALTERNATIVES:
+        parent.refuse(f"it can hold in over {_MOST_ALTERNATIVES} ways. Use fewer <either>.")
+    return found
+
+
+def _bounds(node: Node) -> Table:
+    keys = _RELATIONS[node.get("rel", words.one_of(_RELATIONS))]
+    return dict.fromkeys(keys, tidy(node.get("threshold", words.amount)))
+
+
+def _of_group(frame: Frame, node: Node) -> Table:
+    """This policy has one queue for each group."""
+    measure, bounds = _OF_GROUP[node.tag], _bounds(node)
+    if measure == "busy_share" and bounds not in ({"below": 1}, {"at_least": 1}):
+        node.refuse(
+            "ContactCenters 0.9.9 rounds this share down to 0 or 1, against its own guide, so the "
+            'file has two meanings. For its results write threshold="1", with rel="SMALLER" or '
+            '"GREATEROREQUAL". For a true share, convert that file and edit its busy_share.',
+            "threshold",
+        )
+    return {
+        "measure": measure,
+        "group": frame.groups[node.get("index", frame.group_index)],
+    } | bounds
+
+
+def _statistic(frame: Frame, stat: Node) -> tuple[Table, ...]:
+    stat.get("measure", words.one_of(["SERVICELEVEL"]))
+    slices = stat.get("numCheckedPeriods", words.count)
+    over = slices * stat.get("checkedPeriodDuration", words.duration)
+    types = len(frame.inbound)
+    overall = types + len(frame.root.all("inboundTypeSegment")) if types > 1 else 0
+    conditions = []
+    for node in stat.all("statWithThresh") or [stat.need("statWithThresh")]:
+        row = node.get("index", words.index(overall + 1, "row of service levels"))
+        if types <= row < overall:
+            node.refuse("a condition on a segment is not supported. Name a call type.", "index")
+        whose = {"call_type": frame.types[row]} if row < types else {}
+        window = {"over": time_text(over), "slices": slices}
+        conditions.append({"measure": "service_level"} | whose | _bounds(node) | window)
+    return tuple(conditions)

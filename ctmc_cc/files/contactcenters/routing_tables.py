@@ -1,0 +1,137 @@
+"""A router's tables. A missing one is derived from another, as <routingTableSources> says.
+
+Every kind is held as a matrix of ranks, in which infinity means never. "TG" has a row for each
+call type, and "GT" one for each group.
+"""
+
+import numpy as np
+
+from ctmc_cc.files.contactcenters import words
+from ctmc_cc.files.contactcenters.frame import Frame, matrix, rows, spread
+from ctmc_cc.files.contactcenters.node import Node
+from ctmc_cc.model.tables import Floats
+
+# The tables that each may come from. The first is the default, except for a map.
+_SOURCES = {
+    "typeToGroupMap": ("groupToTypeMap", "incidenceMatrixTG", "ranksTG", "ranksTGAndRegions"),
+    "groupToTypeMap": ("typeToGroupMap", "incidenceMatrixGT", "ranksGT", "ranksGTAndRegions"),
+    "ranksTG": (
+        "ranksGT",
+        "typeToGroupMap",
+        "incidenceMatrixTG",
+        "incidenceMatrixTGAndSkillCounts",
+    ),
+    "ranksGT": (
+        "ranksTG",
+        "groupToTypeMap",
+        "incidenceMatrixGT",
+        "incidenceMatrixGTAndSkillCounts",
+    ),
+    "incidenceMatrixTG": ("incidenceMatrixGT", "ranksTG", "typeToGroupMap"),
+    "incidenceMatrixGT": ("incidenceMatrixTG", "ranksGT", "groupToTypeMap"),
+}
+
+
+def _by_type(name: str) -> bool:
+    return name.endswith("TG") or name == "typeToGroupMap"
+
+
+def regions(nodes: list[Node]) -> list[str]:
+    """Of call types or groups: a property, or what follows a semicolon in the name."""
+    found = []
+    for node in nodes:
+        given = [
+            item.get("value", str)
+            for properties in node.all("properties")
+            for item in properties.children
+            if item.attributes.get("name") == "region"
+        ]
+        given = given or node.get("name", str, "").split(";")[1:]
+        if len(given) != 1:
+            node.refuse('its region is missing. Add <string name="region" value="..."/> to it.')
+        found.append(given[0].strip())
+    return found
+
+
+class RoutingTables:
+    """Reads a table when it is asked for, so those that the policy does not use are known."""
+
+    def __init__(self, frame: Frame, router: Node) -> None:
+        self._frame, self._router = frame, router
+        self._used: set[str] = set()
+        node = router.find("routingTableSources") or Node("", 0, {})
+        self._sources = {
+            name: node.get(name, words.one_of(sources), None if "Map" in name else sources[0])
+            for name, sources in _SOURCES.items()
+        }
+
+    def get(self, name: str, wanted_for: tuple[str, ...] = ()) -> Floats:
+        """One of the six tables."""
+        if node := self._router.find(name):
+            self._used.add(name)
+            return self.read(node, name)
+        source = self._sources[name]
+        if source is None or name in wanted_for:
+            self._router.refuse(
+                f"<{(*wanted_for, name)[0]}> is missing. Add it, or name a table that the file has "
+                "as its source in <routingTableSources>."
+            )
+        base, _, extra = source.partition("And")
+        ranks = self.get(base, (*wanted_for, name))
+        if _by_type(base) != _by_type(name):
+            ranks = ranks.T
+        if name.startswith("incidence") or ("Map" in name and "Map" in base):
+            ranks = np.where(np.isfinite(ranks), 1.0, np.inf)
+        if extra:
+            ranks = (
+                self._by_region(ranks, name) if extra == "Regions" else self._by_skills(ranks, name)
+            )
+        return _places(ranks) if "Map" in name else ranks
+
+    def read(self, node: Node, name: str) -> Floats:
+        """An element that has the form of this table."""
+        frame = self._frame
+        sizes = len(frame.types), len(frame.groups)
+        shape = sizes if _by_type(name) else sizes[::-1]
+        if name.startswith("ranks"):
+            return np.array(matrix(node, words.rank, shape))
+        if name.startswith("incidence"):
+            return np.where(matrix(node, words.flag, shape), 1.0, np.inf)
+        index = frame.group_index if _by_type(name) else frame.type_index
+        # A negative number pads a row.
+        lists = rows(node, lambda text: index(text) if words.integer(text) >= 0 else -1)
+        if len(lists) != shape[0]:
+            node.refuse(f"it has {len(lists)} rows, not {shape[0]}. Add or remove some.")
+        ranks = np.full(shape, np.inf)
+        for row, listed in zip(ranks, lists, strict=True):
+            order = list(dict.fromkeys(number for number in listed if number >= 0))
+            row[order] = range(len(order))
+        return ranks
+
+    def pass_over_unused(self) -> None:
+        """Accept the tables that nobody asked for."""
+        unused = [name for name in (*_SOURCES, "skillCounts") if name not in self._used]
+        self._frame.pass_over(self._router, *unused)
+        for group in self._frame.group_nodes if "skillCounts" in unused else ():
+            self._frame.pass_over(group, "skillCount")
+
+    def _by_region(self, ranks: Floats, name: str) -> Floats:
+        frame = self._frame
+        remote = np.array(regions(frame.type_nodes))[:, None] != regions(frame.group_nodes)
+        return _places(ranks) + ranks.shape[1] * (remote if _by_type(name) else remote.T)
+
+    def _by_skills(self, incidence: Floats, name: str) -> Floats:
+        self._used.add("skillCounts")
+        able = np.isfinite(incidence if _by_type(name) else incidence.T)
+        groups = zip(self._frame.group_nodes, able.sum(axis=0), strict=True)
+        counts = [group.get("skillCount", words.count, own) for group, own in groups]
+        if node := self._router.find("skillCounts"):
+            counts = spread(node, node.items(words.count), len(counts), "agent group")
+        ranks = np.where(able, counts, np.inf)
+        return ranks if _by_type(name) else ranks.T
+
+
+def _places(ranks: Floats) -> Floats:
+    """Each row as an ordered list, in which ties go to the lower number."""
+    places = np.argsort(np.argsort(ranks, axis=1, kind="stable"), axis=1)
+    return np.where(np.isfinite(ranks), places, np.inf)

@@ -1,0 +1,84 @@
+"""Schedules of shifts, as the number of agents in each period."""
+
+import math
+
+from ctmc_cc.files.contactcenters import words
+from ctmc_cc.files.contactcenters.frame import Frame, rows, spread
+from ctmc_cc.files.contactcenters.node import Node
+from ctmc_cc.files.contactcenters.sources import read_interval
+
+Shift = tuple[int, list[bool]]  # its agents, and whether they work in each period
+
+
+def nearest(agents: float) -> int:
+    """Halves go up."""
+    return math.floor(agents + 0.5)
+
+
+class Schedules:
+    """The shifts that all groups may refer to, and each group's use of them."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame, root = frame, frame.root
+        self._converted = root.get("convertSchedulesToStaffing", words.flag, False)
+        self._matrix = self._read_matrix(root)
+        shifts = root.all("shift") + [
+            shift
+            for group in frame.group_nodes
+            for schedule in group.all("schedule")
+            for shift in schedule.all("shift")
+        ]
+        self._named = {
+            name: self._read_parts(shift) for shift in shifts if (name := shift.get("id", str, ""))
+        }
+
+    def staffing(self, group: Node, factor: float) -> list[int] | None:
+        """None for a group with no schedule."""
+        converted = group.get("convertSchedulesToStaffing", words.flag, self._converted)
+        schedule = group.find("schedule")
+        if schedule is None:
+            return None
+        shifts, periods = self._shifts(schedule), range(self._frame.periods)
+        if converted:
+            return [nearest(factor * sum(n * works[p] for n, works in shifts)) for p in periods]
+        self._frame.note(schedule, "it was read as a number of agents in each period.")
+        return [sum(nearest(factor * n) * works[p] for n, works in shifts) for p in periods]
+
+    def _shifts(self, schedule: Node) -> list[Shift]:
+        if nodes := schedule.all("shift"):
+            for node in nodes:
+                node.only("probAgents", words.share, 1.0)
+            return [(node.get("numAgents", words.count, 0), self._works(node)) for node in nodes]
+        numbers = schedule.need("numAgents")
+        matrix = self._read_matrix(schedule) or self._matrix
+        if not matrix:
+            schedule.refuse("there is no <shiftMatrix> with rows. Add one.")
+        agents = spread(numbers, numbers.items(words.count), len(matrix), "shift")
+        return list(zip(agents, matrix, strict=True))
+
+    def _read_matrix(self, parent: Node) -> list[list[bool]]:
+        node = parent.find("shiftMatrix")
+        matrix = rows(node, words.flag) if node else []
+        if node and any(len(row) != self._frame.periods for row in matrix):
+            node.refuse(f"each row must have {self._frame.periods} values, one per period.")
+        return matrix
+
+    def _works(self, shift: Node) -> list[bool]:
+        name = shift.get("xref", str, None)
+        if name is None:
+            return self._read_parts(shift)
+        if name not in self._named:
+            shift.refuse("no shift has this id. Check its spelling.", "xref")
+        return self._named[name]
+
+    def _read_parts(self, shift: Node) -> list[bool]:
+        frame, works = self._frame, [False] * self._frame.periods
+        for part in shift.all("shiftPart") or [shift.need("shiftPart")]:
+            edges = [time / frame.period for time in read_interval(frame, part)]
+            first, end = (min(max(edge, 0), frame.periods) for edge in edges)
+            if part.get("type", str, "Working") != "Working":
+                continue
+            if any(abs(edge - round(edge)) > 1e-9 for edge in (first, end)):
+                part.refuse("it begins or ends inside a period. Move it, or use shorter periods.")
+            works[round(first) : round(end)] = [True] * (round(end) - round(first))
+        return works

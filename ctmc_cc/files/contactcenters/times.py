@@ -1,0 +1,127 @@
+"""Random durations: a generator for each period, as one of the model file's distributions."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ctmc_cc.files.contactcenters import words
+from ctmc_cc.files.contactcenters.frame import Frame, Table, compact, tidy, time_text
+from ctmc_cc.files.contactcenters.laws import Law, read_law, read_shift
+from ctmc_cc.files.contactcenters.node import Node
+from ctmc_cc.model.distributions import TABLE_REACH
+
+_TABLE_STEPS = 512  # few enough to write into a model file
+_BY_MOMENTS = {"gamma": "gamma", "lognorm": "lognormal", "weibull_min": "weibull"}
+
+
+def read_time(frame: Frame, node: Node, factor: float = 1.0) -> Any:
+    """One distribution, or one per period."""
+    factor *= node.get("unit", words.unit, frame.unit) * node.get("mult", words.amount, 1.0)
+    if factor < 1e-30:
+        node.refuse("a multiplier makes this time zero. Raise it, or remove the element.")
+    times: list[Any] = []
+    for generator in node.all("periodGen"):
+        repeat = max(generator.get("repeat", words.count, 1), 1)
+        if len(times) + repeat > frame.periods:
+            frame.note(node, f"only the generators of the first {frame.periods} periods are used.")
+        repeat = min(repeat, frame.periods - len(times))
+        times += [_distribution(frame, generator, node, factor)] * repeat
+    if len(times) < frame.periods or node.find("defaultGen"):
+        usual = _distribution(frame, node.need("defaultGen"), node, factor)
+        times += [usual] * (frame.periods - len(times))
+    for tag, nearest, period in (("preGen", times[0], "first"), ("wrapGen", times[-1], "last")):
+        if (edge := node.find(tag)) and _distribution(frame, edge, node, factor) != nearest:
+            edge.refuse(f"a time other than the {period} period's is not supported. Remove it.")
+    return compact(times)
+
+
+def read_by_group(frame: Frame, call: Node, tag: str, factors: list[float]) -> list[Any]:
+    """For each group, its own time for this call type, or else the usual one, or else None."""
+    nodes: dict[int | None, Node] = {}
+    for node in call.all(tag):
+        if nodes.setdefault(node.get("group", frame.group_index, None), node) is not node:
+            node.refuse("an earlier one is for the same agents. Remove one.", "group")
+    common = frame.multiplier(call, _MULTIPLIERS[tag])
+    pairs = [(nodes.get(i, nodes.get(None)), factor) for i, factor in enumerate(factors)]
+    read = {
+        (node, factor): read_time(frame, node, common * factor) if node else None
+        for node, factor in dict.fromkeys([*pairs, (nodes.get(None), factors[0])])
+    }
+    return [read[pair] for pair in pairs]
+
+
+_MULTIPLIERS = {
+    "serviceTime": "serviceTimesMult",
+    "conferenceTime": "conferenceTimesMult",
+    "preServiceTimeNoConf": "preServiceTimesNoConfMult",
+    "transferTime": "transferTimesMult",
+}
+
+
+def _distribution(frame: Frame, node: Node, parent: Node, factor: float) -> Any:
+    law, shift = read_law(node, parent), read_shift(node, parent)
+    low = node.get("lowerBound", _bound, -math.inf)
+    high = node.get("upperBound", _bound, math.inf)
+    moved = law._replace(scale=law.scale * factor, loc=(law.loc - shift) * factor)
+    uncut = high == math.inf and low <= (-math.inf if law.family == "norm" else law.loc)
+    try:
+        if uncut and (own := _own_family(moved)):
+            return own
+        if law.family in ("constant", "sample"):
+            node.refuse("it cannot be truncated, zero or negative. Change its values.")
+        table = _quantiles(node, moved, (low - shift) * factor, (high - shift) * factor)
+    except OverflowError:
+        node.refuse("this distribution's mean or spread is too large. Check its parameters.")
+    frame.note(parent, f"this time became a table of {len(table)} quantiles.")
+    return {"distribution": "tabulated", "sample": table}
+
+
+def _bound(text: str) -> float:
+    return -math.inf if text == "-INF" else words.rank(text)
+
+
+def _own_family(law: Law) -> Table | str | float | None:
+    """The law as the model file names it, if it does."""
+    family, shapes, scale, loc = law
+    if family in _BY_MOMENTS and loc == 0:
+        mean, cv = _moments(family, shapes[0])
+        if family != "lognorm" and shapes[0] == 1:
+            return time_text(scale)
+        return {"distribution": _BY_MOMENTS[family], "mean": time_text(mean * scale), "cv": cv}
+    if family == "constant" and loc > 0:
+        return {"distribution": "constant", "mean": time_text(loc)}
+    if family == "sample" and min(shapes) * scale + loc >= 0:
+        return {"distribution": "empirical", "sample": [tidy(x * scale + loc) for x in shapes]}
+    ends = {"min": time_text(loc), "max": time_text(loc + scale)}
+    if family == "uniform" and loc >= 0:
+        return {"distribution": "uniform", **ends}
+    if family == "triang" and loc >= 0:
+        return {"distribution": "triangular", "mode": time_text(loc + shapes[0] * scale), **ends}
+    return None
+
+
+def _moments(family: str, shape: float) -> tuple[float, float]:
+    """The mean and the cv at a scale of 1."""
+    if family == "gamma":
+        return shape, tidy(shape**-0.5)
+    if family == "lognorm":
+        return math.exp(shape**2 / 2), tidy(math.sqrt(math.expm1(shape**2)))
+    mean = math.gamma(1 + 1 / shape)
+    return mean, tidy(math.sqrt(max(math.gamma(1 + 2 / shape) / mean**2 - 1, 0)))
+
+
+def _quantiles(node: Node, law: Law, low: float, high: float) -> list[float]:
+    frozen = law.frozen()
+    tails = np.exp(-TABLE_REACH * np.linspace(0.0, 1.0, _TABLE_STEPS + 1) ** 2)
+    with np.errstate(all="ignore"):
+        above_low, above_high = frozen.sf(low), frozen.sf(high)
+        if not above_low > above_high:
+            node.refuse("no value lies between lowerBound and upperBound. Widen them.")
+        nodes = frozen.isf(above_high + np.minimum(tails, 1 - 1e-9) * (above_low - above_high))
+        nodes = np.maximum.accumulate(np.clip(nodes, low, high))
+        if not np.isfinite([*nodes, high if high < math.inf else frozen.mean()]).all():
+            node.refuse("this time has no finite mean. Give it an upperBound.")
+    if nodes[0] < 0:
+        node.refuse('this time can be negative. Truncate it, as with lowerBound="0".')
+    return [float(f"{value:.6g}") for value in nodes]
