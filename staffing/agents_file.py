@@ -1,33 +1,66 @@
-"""The value of `--agents`: a list of numbers, or the JSON of a solution or a schedule."""
+"""The value of `--agents`: a list of numbers, a table, or the JSON of a solution or a schedule."""
 
+import contextlib
 import json
 import re
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ctmc_cc.errors import InputError, OptionError
+from ctmc_cc.files.tables import Reading, is_table
 from ctmc_cc.files.text import read_text
 from ctmc_cc.model import values
 from ctmc_cc.model.agents import staffing_array
 from ctmc_cc.model.center import Center, period_start
 from ctmc_cc.model.tables import Ints
 from ctmc_cc.stats.result import RESULT_FORMAT
+from staffing import agents_table
 from staffing.shifts import patterns
+
+Tell = Callable[[list[str]], None]
+
+_table_flags: ContextVar[tuple[Reading, Tell] | None] = ContextVar("table_flags", default=None)
+
+
+@contextlib.contextmanager
+def reading_tables(reading: Reading, tell: Tell) -> Iterator[None]:
+    """While this lasts, `read_agents` reads tables this way, and gives its notes to `tell`."""
+    token = _table_flags.set((reading, tell))
+    try:
+        yield
+    finally:
+        _table_flags.reset(token)
 
 
 def read_agents(center: Center, value: str | None) -> Any:
     """The staffing that the flag gives, in a form that the library takes."""
     if value is None:
         return None
-    if ("," in value and not value.lower().endswith(".json")) or re.fullmatch(r"[-\d. ]*", value):
+    is_file = value.lower().endswith(".json") or is_table(value)
+    if ("," in value and not is_file) or re.fullmatch(r"[-\d. ]*", value):
         return [_number(item) for item in value.split(",")]
     try:
+        if is_table(value):
+            return _from_table(center, Path(value)).T
         return _from_document(center, _read_json(Path(value))).T
     except InputError as error:
-        message = str(error) if str(error).startswith(f"{Path(value)}: ") else f"{value}: {error}"
-        raise OptionError(f"agents: {message}") from None
+        named = str(error).startswith((f"{Path(value)}: ", f"{Path(value)}, sheet "))
+        raise OptionError(f"agents: {error}" if named else f"agents: {value}: {error}") from None
+
+
+def _from_table(center: Center, path: Path) -> Ints:
+    reading, tell = _table_flags.get() or (Reading(), lambda notes: None)
+    table = agents_table.open_agents(path, center, reading)
+    if agents_table.has_shifts(table):
+        agents = agents_on_shifts(center, {"shifts": agents_table.shift_rows(table, center)})
+    else:
+        agents = agents_table.agents_by_interval(table, center)
+    tell(table.report())
+    return agents
 
 
 def _number(text: str) -> float:

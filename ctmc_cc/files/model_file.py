@@ -1,26 +1,79 @@
-"""TOML model files: the user's own, and the bundled examples."""
+"""Opening a model: a TOML file, a bundled example, a forecast table or ContactCenters' XML."""
 
 import os
 import re
+import sys
 import tomllib
+from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.errors import InputError, OptionError, suggest
+from ctmc_cc.files.choices import Choices, Data, apply
+from ctmc_cc.files.forecast import centers
+from ctmc_cc.files.forecast.reader import forecast_days, read_forecast
+from ctmc_cc.files.tables import is_table
 from ctmc_cc.files.text import read_text
+from ctmc_cc.model import values
 from ctmc_cc.model.center import Center
+from ctmc_cc.text import printable
+
+MOST_MODEL_BYTES = 50_000_000
 
 _EXAMPLES = resources.files("ctmc_cc") / "examples"
 
 
-def load(path: str | os.PathLike[str]) -> Center:
-    """Read a model file. Raises InputError, naming the file and the key, if it cannot be used."""
-    return _parse(read_text(Path(path)), str(path))
+class Draft(NamedTuple):
+    """A model's data before any option is applied."""
+
+    source: str
+    data: Data | None  # None for a forecast table alone
+    forecast: Path | None
+    notes: list[str]
+
+
+class Opened(NamedTuple):
+    """A center, its data with the file's keys, and what the user should know."""
+
+    center: Center
+    data: Data
+    notes: list[str]
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    forecast: str | os.PathLike[str] | None = None,
+    target: str | None = None,
+    patience: str | float | None = None,
+    shrinkage: str | float | None = None,
+    handle_time: str | float | None = None,
+    period: str | float | None = None,
+    day: str | None = None,
+    column: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    duration_unit: str | None = None,
+    progress: bool = False,
+) -> Center:
+    """Read a model file, a forecast table (CSV or xlsx) or a ContactCenters XML file.
+
+    The options are the flags of the same names, as in `target="80/20"` and
+    `column={"volume": "Offered"}`. `progress=True` prints how the file was read and what was
+    assumed. Raises InputError, naming the file and the place, if the file cannot be used.
+    """
+    choices = Choices.of(locals())
+    opened = finish(draft(Path(path)), choices)
+    if progress:
+        tell(opened.notes)
+    return opened.center
 
 
 def example(name: str) -> Center:
     """A bundled model, such as "three-skills". `staffing example` lists them."""
-    return _parse(example_text(name), name)
+    return finish(example_draft(name), Choices()).center
 
 
 def example_names() -> list[str]:
@@ -36,16 +89,102 @@ def example_text(name: str) -> str:
     return (_EXAMPLES / f"{name}.toml").read_text(encoding="utf-8")
 
 
-def _parse(text: str, source: str) -> Center:
+def example_draft(name: str) -> Draft:
+    """The same as `draft`, for a bundled model."""
+    return Draft(name, _parse(example_text(name), name), None, [])
+
+
+def draft(path: Path) -> Draft:
+    """Read a file of the kind that its name says."""
+    if is_table(path):
+        return Draft(str(path), None, path, [])
+    if path.suffix.lower() == ".xml":
+        from ctmc_cc.files.contactcenters import read_xml
+
+        data, notes = read_xml(path)
+        return Draft(str(path), data, None, notes)
+    notes = []
+    data = _parse(read_text(path, MOST_MODEL_BYTES, notes), str(path))
+    table = data.pop("forecast", None)
+    if not isinstance(table, str | None):
+        raise InputError(f"{path}: forecast: this must be a file's name. Put it in quotes.")
+    beside = None if table is None else path.parent / table.replace("\\", "/")
+    return Draft(str(path), data, beside, notes)
+
+
+def days_of(model: Draft, choices: Choices) -> list[str]:
+    """The days of the model's forecast."""
+    table = choices.forecast or model.forecast
+    return forecast_days(table, choices) if table else []
+
+
+def finish(model: Draft, choices: Choices) -> Opened:
+    """Put in the forecast and the options, and validate."""
+    notes, data = list(model.notes), model.data
+    if data is None or _has_its_tables(data):
+        data = apply(_with_forecast(model, choices, notes), choices, notes)
+    if model.data is None and choices.patience is None:
+        notes.append("Callers never hang up, as in Erlang C. --patience 3m lets them.")
     try:
-        data = tomllib.loads(text)
+        return Opened(Center(**data), data, notes)
+    except InputError as error:
+        lines = (f"{model.source}: {line}" for line in str(error).splitlines())
+        raise InputError("\n".join(lines)) from None
+
+
+def tell(notes: list[str]) -> None:
+    """Print notes on standard error."""
+    for note in notes:
+        print(f"Note: {printable(note)}", file=sys.stderr)
+
+
+def _has_its_tables(data: Data) -> bool:
+    """Whether calls and groups are tables of tables. If not, validation will say so."""
+    sections = [data.get(key, {}) for key in ("calls", "groups")]
+    return all(
+        isinstance(s, dict) and all(isinstance(p, dict) for p in s.values()) for s in sections
+    )
+
+
+def _with_forecast(model: Draft, choices: Choices, notes: list[str]) -> Data:
+    table = choices.forecast or model.forecast
+    if model.data is None and choices.forecast:
+        raise OptionError(f"forecast: {model.source} is a forecast too. Give a model file with it.")
+    if table is None:
+        _refuse_forecast_options(model, choices)
+        return model.data or {}
+    assumed: list[str] = []
+    try:
+        usual = centers.own(model.data or {}, "period", values.positive_duration)
+        forecast = read_forecast(table, choices, usual)
+        if model.data is None:
+            data = centers.alone(forecast, choices.handle_time, assumed)
+        else:
+            data = centers.into(model.data, forecast, choices.handle_time)
+    except centers.ModelProblem as error:
+        raise InputError(f"{model.source}: {error}") from None
+    notes += [*forecast.table.report(), *assumed]
+    if choices.handle_time is not None:
+        notes.append(f"Every queue's handle time is {values.duration_text(choices.handle_time)}.")
+    return data
+
+
+def _refuse_forecast_options(model: Draft, choices: Choices) -> None:
+    given: dict[str, Any] = {
+        name: getattr(choices, name) for name in ("handle_time", "period", "day")
+    }
+    for name, value in given.items():
+        if value is not None:
+            raise OptionError(
+                f"{name}: this is for a forecast table, and {model.source} has none. Leave it out."
+            )
+
+
+def _parse(text: str, source: str) -> Data:
+    try:
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source}: {_syntax_problem(text, str(error))}") from None
-    try:
-        return Center(**data)
-    except InputError as error:
-        lines = (f"{source}: {line}" for line in str(error).splitlines())
-        raise InputError("\n".join(lines)) from None
 
 
 def _syntax_problem(text: str, reason: str) -> str:

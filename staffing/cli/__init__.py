@@ -8,6 +8,8 @@ from typing import Annotated
 
 import typer
 
+from staffing.cli.model_flags import with_model_flags
+
 _COMMANDS = (
     "solve",
     "schedule",
@@ -31,7 +33,7 @@ app = typer.Typer(
 )
 for name in _COMMANDS:
     if find_spec(f"staffing.cli.{name}"):
-        app.command()(getattr(import_module(f"staffing.cli.{name}"), name))
+        app.command()(with_model_flags(getattr(import_module(f"staffing.cli.{name}"), name)))
 
 
 def _print_version(wanted: bool) -> None:

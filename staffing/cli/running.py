@@ -1,7 +1,6 @@
 """What every command does around its work: read the model, print, and set the exit status."""
 
 import contextlib
-import re
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -44,50 +43,58 @@ def exit_on_trouble() -> Iterator[None]:
 
 
 def run(model: str, work: Callable[["Center"], Report], as_json: bool, output: Path | None) -> None:
-    """Run a command's work on a model, and present the result."""
+    """Run a command's work on a model, or on each day of its forecast, and present the result."""
+    status = 0
     with exit_on_trouble():
-        from ctmc_cc.text import printable
-        from staffing.report.saving import as_json as json_text
-        from staffing.report.saving import check_output, save
+        from staffing.agents_file import reading_tables
+        from staffing.cli.opening import Model, placed
+        from staffing.report.saving import check_output
 
         if output:
             check_output(output)
-        center = _open_model(model)
-        with _placed(model):
-            report = work(center)
-        try:
-            print(json_text(report.to_dict()) if as_json else report)
-        finally:  # a closed pipe must not cost the file
-            if output:
-                save(report, output)
-        for warning in report.warnings:
-            print(f"Warning: {printable(warning)}", file=sys.stderr)
-    if getattr(report, "stopped", None) == "interrupted":
-        raise typer.Exit(INTERRUPTED)
-    if getattr(report, "status", None) == "not_met":
-        raise typer.Exit(NOT_MET)
+        source = Model(model)
+        days = source.days() or [""]
+        outputs = [_of_day(output, day) for day in days]
+        for file in filter(None, outputs):
+            check_output(file)
+            _refuse_overwriting(file, [Path(model), source.choices.forecast, source.draft.forecast])
+        # Every day is read before any is run, so that a bad one is found at once.
+        for center, path in zip([source.open(day).center for day in days], outputs, strict=True):
+            with placed(model), reading_tables(source.agents_reading, source.tell):
+                report = work(center)
+            _present(report, as_json, path)
+            if getattr(report, "stopped", None) == "interrupted":
+                raise typer.Exit(INTERRUPTED)
+            if getattr(report, "status", None) == "not_met":
+                status = NOT_MET
+    if status:
+        raise typer.Exit(status)
 
 
-def _open_model(model: str) -> "Center":
-    from ctmc_cc.errors import InputError, suggest
-    from ctmc_cc.files.model_file import example, example_names, load
-
-    if model in example_names() and not Path(model).is_file():
-        return example(model)
-    if re.fullmatch(r"[\w-]{,80}", model) and not Path(model).is_file():
-        raise InputError(f"{model}: no such file or example. {suggest(model, example_names())}")
-    return load(model)
+def _of_day(output: Path | None, day: str) -> Path | None:
+    return output.with_stem(f"{output.stem}-{day.replace(' ', '-')}") if output and day else output
 
 
-@contextlib.contextmanager
-def _placed(model: str) -> Iterator[None]:
-    """Say where an error of the library lies: in a flag, or in the model's file."""
-    from ctmc_cc.errors import InputError, OptionError
+def _refuse_overwriting(output: Path, inputs: list[Path | None]) -> None:
+    from ctmc_cc.errors import InputError
+
+    for path in filter(None, inputs):
+        with contextlib.suppress(OSError):
+            if output.samefile(path):
+                raise InputError(
+                    f"{output}: the result would replace this input. Choose another name."
+                )
+
+
+def _present(report: Report, as_json: bool, output: Path | None) -> None:
+    from ctmc_cc.text import printable
+    from staffing.report.saving import as_json as json_text
+    from staffing.report.saving import save
 
     try:
-        yield
-    except OptionError as error:
-        message = re.sub(r"^\w+", lambda name: "--" + name[0].replace("_", "-"), str(error))
-        raise InputError(message) from None
-    except InputError as error:
-        raise InputError(f"{model}: {error}") from None
+        print(json_text(report.to_dict()) if as_json else report)
+    finally:  # a closed pipe must not cost the file
+        if output:
+            save(report, output)
+    for warning in report.warnings:
+        print(f"Warning: {printable(warning)}", file=sys.stderr)

@@ -33,11 +33,15 @@ def key(text: str) -> str:
     return words(text).replace(" ", "")
 
 
-def without_unit(header: str) -> str:
-    """A header without a remark in brackets or a closing unit: "AHT (s)" is "AHT"."""
+def without_unit(header: str, *, remarks: bool = True) -> str:
+    """A header without a closing unit, or other `remarks` in brackets: "AHT (s)" is "AHT"."""
     if "%" in header:  # "Answered (%)" is not a count
         return header
-    return re.sub(rf"(?i)[\s_,]+(in[\s_]+)?({_UNIT})\.?$", "", _REMARK.sub("", header).strip())
+    bare = _REMARK.sub(
+        lambda remark: "" if remarks or ":" in remark[0] or unit_of(remark[0]) else remark[0],
+        header,
+    )
+    return re.sub(rf"(?i)[\s_,](in[\s_]+)?({_UNIT})\.?$", "", bare.strip()).rstrip(" _,")
 
 
 def unit_of(header: str) -> str | None:
@@ -60,3 +64,12 @@ def rank(header: str, usual: Sequence[str]) -> int | None:
 def is_total(label: str) -> bool:
     """Whether a row or column with this label sums up the others."""
     return len(label) < 80 and _TOTAL.fullmatch(words(label)) is not None
+
+
+def match(name: str, known: Sequence[str]) -> str | None:
+    """The one of a model's names that is this one, or else the only one that is spelled like it."""
+    for same in (str, str.casefold, key):
+        found = [other for other in known if same(other) == same(name) != ""]
+        if len(found) == 1:
+            return found[0]
+    return None

@@ -94,7 +94,7 @@ def _fill(table: Table, headers: list[str], rows: Iterator[list[str]]) -> None:
     for number, header in enumerate(headers):
         whole, parts[number] = np.concatenate(parts[number]), []
         if header or (whole != "").any():
-            table.columns.append(Column(table, header, whole, row_numbers))
+            table.columns.append(Column(table, header, whole, row_numbers, number))
     _drop_footer(table)
 
 

@@ -60,8 +60,8 @@ def durations(column: Column, *, unit: str | None = None, two_parts: str = "m:ss
 
 
 def stated_unit(column: Column) -> str | None:
-    """The unit of bare numbers that --duration-unit gives, or else the header."""
-    return column.table.reading.duration_unit or names.unit_of(column.header)
+    """The unit of bare numbers that the header gives, or else --duration-unit."""
+    return names.unit_of(column.header) or column.table.reading.duration_unit
 
 
 def _from_colons(match: re.Match[str], hours_first: bool) -> float:

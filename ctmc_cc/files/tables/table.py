@@ -26,6 +26,7 @@ class Column:
     header: str
     cells: np.ndarray  # (rows,) of StringDType
     rows: NDArray[np.int64]  # the file's own row numbers, from 1
+    position: int = 0  # among the file's columns
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -152,7 +153,7 @@ class Table:
         used = [f"{c.header!r} as {self.taken[c]}" for c in self.columns if c in self.taken]
         unused = [column.header for column in self.unused()]
         more = f" and {len(used) - 24} more" if len(used) > 24 else ""
-        lines = [f"Took {', '.join(used[:24])}{more}."] if used else []
+        lines = [f"In {self.source}, took {', '.join(used[:24])}{more}."] if used else []
         return lines + ([f"Did not use {listing(unused)}."] if unused else []) + self.notes
 
     def error(self, problem: str) -> InputError:

@@ -11,6 +11,7 @@ from itertools import islice
 from typing import Any
 
 from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.files.tables import names
 from ctmc_cc.files.tables.header import TOP, find_header
 from ctmc_cc.files.tables.table import Table, listing
 from ctmc_cc.files.text import MOST_BYTES
@@ -82,7 +83,9 @@ def _choose(book: Any, table: Table, usual: set[str]) -> Any:
         return sheets[0]
     tops = {sheet: list(islice(_rows(sheet), TOP)) for sheet in sheets}
     known = {sheet: find_header(top, usual)[1] for sheet, top in tops.items() if any(map(any, top))}
-    best = [sheet for sheet in known if known[sheet] == max(known.values())] or sheets[:1]
+    # A sheet called Agents or Forecast is it, even if another has more of the usual headers.
+    fit = {s: (count > 1 and names.key(s.title) in usual, count) for s, count in known.items()}
+    best = [sheet for sheet in fit if fit[sheet] == max(fit.values())] or sheets[:1]
     if len(best) > 1:
         titles = [sheet.title for sheet in best]
         raise table.error(f"the sheets {listing(titles)} could each be it. Choose with --sheet.")

@@ -1,0 +1,137 @@
+"""The options of `load`, which are also flags of every command that takes a model."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from ctmc_cc.errors import InputError, OptionError
+from ctmc_cc.files.tables.reading import Reading, column_flags
+from ctmc_cc.model import values
+from ctmc_cc.model.parts import Target
+
+Data = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The options, checked and in the model's units."""
+
+    forecast: Path | None = None
+    target: Data | None = None
+    patience: float | None = None
+    shrinkage: float | None = None
+    handle_time: float | None = None
+    period: float | None = None
+    day: str | None = None
+    reading: Reading = field(default_factory=Reading)
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Choices":
+        """From what the user gave. None is not given."""
+        parsed = {}
+        for name, parse in _PARSERS.items():
+            try:
+                if options.get(name) is not None:
+                    parsed[name] = parse(options[name])
+            except ValueError as error:
+                raise OptionError(f"{name}: {error}") from None
+        column = options.get("column")
+        if isinstance(column, Mapping):
+            column = [f"{role}={header}" for role, header in column.items()]
+        columns = column_flags([column] if isinstance(column, str) else column)
+        others = {key.name: options.get(key.name) for key in fields(Reading)[1:]}
+        return cls(**parsed, reading=Reading(columns, **others))
+
+
+def _target(value: Any) -> Data:
+    parts = str(value).split("/")
+    if len(parts) != 2:
+        raise ValueError(f"{value!r} is not a target. For 80% within 20 seconds, write 80/20.")
+    target = {"level": _percent(parts[0]), "within": values.duration(parts[1])}
+    try:
+        Target(**target)
+    except InputError:
+        raise ValueError("no staffing reaches 100%. Use a lower level, such as 99/20.") from None
+    return target
+
+
+def _percent(value: Any) -> float:
+    """A share, which on a command line may be 0.3, 30% or 30."""
+    text = str(value).strip()
+    bare = re.fullmatch(r"\d*\.?\d+", text)
+    return values.share(float(text) if bare and float(text) <= 1 else text + "%" * bool(bare))
+
+
+def _shrinkage(value: Any) -> float:
+    if _percent(value) == 1:
+        raise ValueError("100% leaves nobody on the phones. Use less, such as 30%.")
+    return _percent(value)
+
+
+def _long_enough(value: Any) -> float:
+    """A duration, unless it is a bare number that was more likely meant as minutes."""
+    seconds = values.positive_duration(value)
+    if isinstance(value, str) and re.fullmatch(r"[\d. ]+", value) and seconds < 30:
+        raise ValueError(f"{value} could be minutes or seconds. Write {value}m or {value}s.")
+    return seconds
+
+
+def _period(value: Any) -> float:
+    seconds = values.positive_duration(value)
+    if seconds < 1 or (re.fullmatch(r"[\d. ]+", str(value)) and seconds <= 60):
+        raise ValueError(f"{value} is too short, or lacks its unit. Write it like 30m.")
+    return seconds
+
+
+_PARSERS: dict[str, Callable[[Any], Any]] = {
+    "forecast": lambda value: Path(os.fspath(value)),
+    "target": _target,
+    "patience": _long_enough,
+    "shrinkage": _shrinkage,
+    "handle_time": _long_enough,
+    "period": _period,
+    "day": lambda value: str(value).strip(),
+}
+
+
+def apply(data: Data, choices: Choices, notes: list[str]) -> Data:
+    """Model data with the target, patience and shrinkage that the user chose."""
+    data = data | {
+        key: {name: dict(part) for name, part in data[key].items()}
+        for key in ("calls", "groups")
+        if key in data
+    }
+    inbound = [call for call in data.get("calls", {}).values() if "dialer" not in call]
+    if choices.target is not None:
+        notes.append(_set_target(data, inbound, choices.target))
+    if choices.patience is not None:
+        for call in inbound:
+            call["patience"] = choices.patience
+        mean = values.duration_text(choices.patience)
+        notes.append(f"All callers hang up after an exponential time of mean {mean}.")
+    if choices.shrinkage is not None:
+        for group in data.get("groups", {}).values():
+            group["shrinkage"] = choices.shrinkage
+    return data
+
+
+def _set_target(data: Data, inbound: list[Data], target: Data) -> str:
+    """Replace the model's service levels. If it has none, promise what Erlang calculators do."""
+    promise = f"{100 * target['level']:g}% within {values.duration_text(target['within'])}"
+    places = [
+        (owner, key)
+        for owner in (data, *inbound)
+        for key in ("target", "period_target")
+        if isinstance(owner.get(key), dict) and "level" in owner[key]
+    ]
+    note = f"{promise} replaces every service level in the model's targets."
+    if not places:
+        places = [(data, "target"), *((call, "period_target") for call in inbound)]
+        note = f"The target is {promise} for each queue in every interval."
+    for owner, key in places:
+        if isinstance(owner.get(key, {}), dict):
+            owner[key] = owner.get(key, {}) | target
+    return note

@@ -1,0 +1,1 @@
+"""A planner's forecast table as a center, or as the volumes and handle times of one."""

@@ -1,0 +1,160 @@
+"""A forecast as model data: alone, or put into a model's."""
+
+from typing import Any
+
+import numpy as np
+
+from ctmc_cc.errors import InputError, suggest
+from ctmc_cc.files.forecast.reader import NAMELESS, Forecast
+from ctmc_cc.files.tables import names
+from ctmc_cc.files.tables.table import Floats, listing
+from ctmc_cc.model import values
+from ctmc_cc.model.center import MOST_PERIODS
+from ctmc_cc.model.distributions import moments, stretched
+from ctmc_cc.model.parts import CallType
+
+Data = dict[str, Any]
+WARM_UP = "30m"
+
+
+def alone(forecast: Forecast, handle_time: float | None, notes: list[str]) -> Data:
+    """A center with one group for each queue."""
+    data: Data = {"name": forecast.name} if forecast.name else {}
+    data = into(data, forecast, handle_time)
+    notes.append("Each queue has agents of its own, and handle times are exponential.")
+    if forecast.volume[0].any():
+        data["warm_up"] = WARM_UP
+        notes.append(
+            f"The first interval starts as busy as it goes on (warm_up = {WARM_UP}), as Erlang's "
+            "formulas assume."
+        )
+    if forecast.name and _closes_overnight(forecast):
+        data["closing"] = "disconnect"
+        notes.append("Callers still waiting at a day's close are disconnected, not kept overnight.")
+    return data
+
+
+def into(model: Data, forecast: Forecast, handle_time: float | None) -> Data:
+    """The model's data with the forecast's intervals, volumes and handle times."""
+    forecast = _in_window(model, forecast)
+    calls, groups = dict(model.get("calls", {})), model.get("groups")
+    known = list(dict.fromkeys([*calls, *_skills(groups or {})]))
+    owners = [_call_type(forecast, queue, known, bool(groups)) for queue in forecast.queues]
+    for k, name in enumerate(owners):
+        if owners.index(name) < k:
+            raise forecast.table.error(f"two queues are spelled like {name!r}. Spell them alike.")
+        calls[name] = _with_queue(calls.get(name, {}), forecast, k, handle_time)
+    if others := [name for name in calls if name not in owners]:
+        forecast.table.note(f"It lacks {listing(others)}, for which the model's own values hold.")
+    return model | {
+        "start": values.clock_text(forecast.start),
+        "period": forecast.period,
+        "periods": len(forecast.volume),
+        "calls": calls,
+        "groups": groups or {name: {"calls": [name]} for name in calls},
+    }
+
+
+def _closes_overnight(forecast: Forecast) -> bool:
+    busy = np.flatnonzero(forecast.volume.any(axis=1))
+    return bool((np.diff(busy) * forecast.period > 4 * 3600).any()) and " to " in forecast.name
+
+
+def _skills(groups: Data) -> list[str]:
+    lists = (group.get("calls") for group in groups.values())
+    return [name for calls in lists if isinstance(calls, list) for name in map(str, calls)]
+
+
+def _call_type(forecast: Forecast, queue: str, known: list[str], fixed: bool) -> str:
+    if forecast.queues == [NAMELESS] and len(known) == 1:
+        return known[0]
+    found = names.match(queue, known)
+    if found is None and fixed:
+        raise forecast.table.error(
+            f"the model has no call type {queue!r}. {suggest(queue, known)} Add it to a group's "
+            "calls, or take it out of the forecast."
+        )
+    return found or queue
+
+
+def _in_window(model: Data, forecast: Forecast) -> Forecast:
+    """The forecast over the model's own start and periods, so that its lists keep their meaning."""
+    period, table = own(model, "period", values.positive_duration), forecast.table
+    if period not in (None, forecast.period):
+        raise table.error(
+            f"its intervals are {values.duration_text(forecast.period)} long, but the model's "
+            f"period is {values.duration_text(period)}. Make them agree, or leave period out."
+        )
+    start = own(model, "start", values.clock)
+    start = forecast.start if start is None else start
+    offset = (forecast.start - start) / forecast.period
+    if offset <= -len(forecast.volume) and "periods" in model:  # a night that passes midnight
+        offset += values.DAY / forecast.period
+    slots = round(offset) + np.arange(len(forecast.volume))
+    periods = min(own(model, "periods", values.count) or slots[-1] + 1, MOST_PERIODS)
+    inside = (slots >= 0) & (slots < periods)
+    if offset % 1 or not inside.any() or forecast.volume[~inside].any():
+        raise table.error(
+            f"its intervals from {values.clock_text(forecast.start)} do not fit the model's "
+            f"periods from {values.clock_text(start)}. Leave start and periods out of the model."
+        )
+    if periods > inside.sum():
+        table.note(f"Took the model's other {periods - inside.sum()} period(s) to have no calls.")
+    volume = np.zeros((periods, len(forecast.queues)))
+    seconds = np.repeat(forecast.handle_time[:1], periods, axis=0)
+    volume[slots[inside]], seconds[slots[inside]] = (
+        forecast.volume[inside],
+        forecast.handle_time[inside],
+    )
+    return forecast._replace(start=start, volume=volume, handle_time=seconds)
+
+
+def own(model: Data, key: str, parse: Any) -> Any:
+    """A key of a model that is not validated yet."""
+    if key not in model:
+        return None
+    try:
+        return parse(model[key])
+    except ValueError as error:
+        raise ModelProblem(f"{key}: {error}") from None
+
+
+class ModelProblem(InputError):
+    """An error that lies in the model rather than in its forecast."""
+
+
+def _with_queue(call: Data, forecast: Forecast, k: int, handle_time: float | None) -> Data:
+    table, queue, seconds = forecast.table, forecast.queues[k], forecast.handle_time[:, k]
+    call = {"volume": None} | call | {"volume": forecast.volume[:, k].tolist()}
+    if handle_time is not None:
+        seconds = np.full(len(seconds), handle_time)
+    if np.isnan(seconds).any():
+        if "handle_time" in call:
+            table.note(f"It has no handle time for {queue!r}, so the model's holds.")
+            return call
+        raise table.error(
+            f"there is no handle time for {queue!r}. The columns are "
+            f"{listing([column.header for column in table.columns])}. Name one with --column "
+            "handle_time=HEADER, or add, say, --handle-time 5m."
+        )
+    if "wrap_up" in call:
+        table.note(f"The model's wrap_up for {queue!r} comes on top of the forecast's handle time.")
+    return call | {"handle_time": _with_means(call.get("handle_time"), seconds)}
+
+
+def _with_means(time: Any, seconds: Floats) -> Any:
+    """New means for a distribution, which keeps its shape."""
+    means = seconds.tolist() if np.ptp(seconds) else float(seconds[0])
+    if isinstance(time, list) and len(time) == len(seconds):
+        return [_with_means(one, seconds[p : p + 1]) for p, one in enumerate(time)]
+    if isinstance(time, list) and any(isinstance(one, dict) for one in time):
+        return time  # of the wrong length, which validation reports
+    if not isinstance(time, dict):
+        return means
+    if not time.keys() & {"min", "max", "sample"}:
+        return time | {"mean": means}
+    try:
+        shape: Any = CallType(handle_time=time).handle_time
+    except InputError:
+        return time
+    return [stretched(shape, mean / moments(shape)[0]) for mean in seconds.tolist()]

@@ -1,0 +1,104 @@
+"""Average handle times, from whichever columns a forecast has."""
+
+import re
+
+import numpy as np
+
+from ctmc_cc.files.tables import names
+from ctmc_cc.files.tables.layout import Series
+from ctmc_cc.files.tables.quantities import durations, stated_unit
+from ctmc_cc.files.tables.table import Column, Floats, Table, listing
+
+PARTS = ("talk_time", "hold_time", "wrap_up")
+_WAYS = (("handle_time",), ("total_handle_time",), PARTS)
+_SHORTEST, _LONGEST = 30.0, 3600.0  # typical averages outside these are more likely another unit
+
+
+def needed(table: Table, series: list[Series]) -> list[Series]:
+    """For each queue, the series of the most direct way to its handle time."""
+    ways = sorted(_WAYS, key=lambda way: not set(way) & set(table.reading.columns))
+    given = {(one.role, one.names[0]) for one in series}
+    best = {name: next((way for way in ways if (way[0], name) in given), ()) for _, name in given}
+    kept = [one for one in series if one.role in best[one.names[0]]]
+    if any(map(is_total, kept)):
+        kept += [one for one in series if one.role == "handled"]
+    if (
+        any(one.role == "wrap_up" for one in series)
+        and not any(o.role in PARTS for o in kept)
+        and kept
+    ):
+        table.note(
+            f"Took {kept[0].column.header!r} to include wrap-up. If it does not, name it with "
+            "--column talk_time=HEADER."
+        )
+    return kept
+
+
+def is_total(series: Series) -> bool:
+    """Whether the cells add up the time of all an interval's calls."""
+    in_header = series.role in PARTS and "total" in names.words(series.column.header).split()
+    return in_header or series.role == "total_handle_time"
+
+
+def averages(series: Series, calls: Floats, others: list[Series]) -> Floats:
+    """Seconds per call, where `calls` are those that a total is over. NaN where there were none."""
+    column = series.column
+    busy = np.flatnonzero(calls > 0)  # beside no calls, a spreadsheet may show #DIV/0!
+    seconds = np.full(len(column), np.nan)
+    if is_total(series):
+        _refuse_two_parts(column.take(busy))
+        seconds[busy] = durations(column.take(busy), two_parts="h:mm") / calls[busy]
+    else:
+        seconds[busy] = durations(column.take(busy))
+    if stated_unit(column) is None and (seconds > 0).any():
+        _check_unit(series, seconds, others)
+    column.refuse(seconds > 36_000, "makes a call last over 10 hours. Check it, and its unit.")
+    return seconds
+
+
+def _refuse_two_parts(column: Column) -> None:
+    if not re.search("(?i)h:mm|m:ss", column.header):
+        column.refuse(
+            np.strings.count(column.cells, ":") == 1,
+            "could be hours or minutes. Write h:mm:ss, or add (h:mm) or (m:ss) to the header.",
+        )
+
+
+def _check_unit(series: Series, seconds: Floats, others: list[Series]) -> None:
+    column, given = series.column, np.flatnonzero(seconds > 0)
+    middle = int(given[np.argsort(seconds[given])[len(given) // 2]])
+    bare = re.fullmatch(r"[\d.,eE -]+", column.cells[middle])
+    if series.role in PARTS[1:]:  # these may well be short, so only their neighbours can tell
+        doubtful = any(stated_unit(one.column) == "minutes" for one in others)
+    else:
+        doubtful = seconds[middle] < _SHORTEST
+    if bare and doubtful:
+        raise column.error(
+            middle,
+            "could be seconds or minutes. Add --duration-unit minutes or --duration-unit seconds."
+            + " If it is Excel's fraction of a day, format it as a time." * (seconds[middle] < 0.1),
+        )
+    if seconds[middle] >= _LONGEST:
+        raise column.error(
+            middle,
+            "makes a call last an hour or more. Minutes and seconds are written 0:05:10, and a "
+            "column of totals needs --column total_handle_time=HEADER. Else give the unit, as in "
+            "--duration-unit seconds.",
+        )
+
+
+def completed(table: Table, seconds: Floats, volume: Floats, queues: list[str]) -> Floats:
+    """(P, K) times in which a queue's own average fills its gaps. A queue with none stays NaN."""
+    known = (seconds > 0) & (volume > 0)
+    weights, work = (volume * known).sum(axis=0), np.where(known, seconds * volume, 0).sum(axis=0)
+    overall = work.sum() / weights.sum() if known.any() else np.nan
+    spare = np.where(volume.any(axis=0), np.nan, overall)
+    average = np.divide(work, weights, out=spare, where=weights > 0)
+    gaps = ((volume > 0) & ~known).sum(axis=0) * (weights > 0)
+    if gaps.any():
+        whose = listing([queues[k] for k in np.flatnonzero(gaps)])
+        table.note(
+            f"{gaps.sum()} interval(s) of {whose} have calls but no handle time, and take their "
+            "queue's average."
+        )
+    return np.maximum(np.round(np.where(known, seconds, np.round(average, 1)), 3), 0.001)

@@ -1,0 +1,205 @@
+"""When each row of a table of intervals is."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.errors import InputError
+from ctmc_cc.files.tables import clocks, days, names
+from ctmc_cc.files.tables.moments import AmbiguousDates, Moments, moments
+from ctmc_cc.files.tables.quantities import durations
+from ctmc_cc.files.tables.table import Column, Floats, Table
+from ctmc_cc.model.values import DAY
+
+TIME_ROLES = {
+    "start": (
+        *("start time", "interval start", "interval start time", "interval start utc date"),
+        *(
+            "interval start utc",
+            "interval start date",
+            "start",
+            "period start",
+            "start of interval",
+        ),
+        *("starts", "from", "begin", "date time", "timestamp", "time", "time of day", "interval"),
+        *("time interval", "time slot", "slot", "half hour", "period", "hour", "uhrzeit", "zeit"),
+        *(
+            "intervall",
+            "von",
+            "heure",
+            "debut",
+            "tranche horaire",
+            "hora",
+            "intervalo",
+            "tijd",
+            "ora",
+        ),
+    ),
+    "date": (
+        *("date", "start date", "forecast date", "datum", "fecha", "data", "day", "weekday"),
+        *("day of week", "tag", "jour", "dia", "dag"),
+    ),
+    "end": ("end time", "interval end", "interval end time", "interval ending", "end", "to", "bis"),
+    "length": ("interval duration", "interval length", "period length", "interval minutes"),
+}
+NO_YEAR = -36_494 * DAY  # a Monday in 1870: where weekdays and day numbers are put
+
+
+class When(NamedTuple):
+    """One value for each row, or NaN where the table does not say."""
+
+    date: Floats
+    clock: Floats
+    length: Floats
+    number: Floats  # of the interval, from 1
+    ends: bool = False  # whether `clock` is the interval's end
+
+    def take(self, which: np.ndarray) -> "When":
+        """Some of the rows."""
+        return When(
+            self.date[which], self.clock[which], self.length[which], self.number[which], self.ends
+        )
+
+
+def row_times(table: Table) -> When:
+    """What the columns of TIME_ROLES say."""
+    date, clock, length, number = (np.full(len(table), np.nan) for _ in range(4))
+    start, day, end = table.find("start"), table.find("date"), table.find("end")
+    if start is None and end is None and "start" not in table.reading.columns:
+        start = _first_with_times(table)
+    if day is not None:
+        date, clock, _ = _days(filled_down(day))
+    if start is not None and _counts_intervals(start):
+        number = filled_down(start).parse(float)
+    elif (timed := start or end) is not None:
+        found = _moments(filled_down(timed))
+        clock = _clocks(timed, found)
+        date = date if np.isnan(found.date).all() else found.date
+        finish = _moments(filled_down(end)).clock if start and end else found.end
+        length = _whole((finish - clock) % DAY)
+    if (stated := table.find("length")) is not None:
+        length = durations(stated, unit=names.unit_of(stated.header) or _length_unit(stated))
+    return When(date, np.round(clock), length, number, start is None and end is not None)
+
+
+def header_times(table: Table, columns: list[Column]) -> dict[Column, Moments]:
+    """The columns whose header is a time, a date or a weekday, and what it says."""
+    weekdays = [column for column in columns if days.weekday(column.header) is not None]
+    shaped = r"(\w+\.?,? )?\d+(:\d\d|h\d\d| ?[ap]m$|([-/.])\d+\3\d|[- ][a-z]{3,}[- ]\d\d)"
+    timed = [column for column in columns if re.match(shaped, column.header, re.I)]
+    chosen = timed or (weekdays if len(weekdays) > 1 else [])
+    if not chosen:
+        return {}
+    texts = np.array([column.header for column in chosen], chosen[0].cells.dtype)
+    found = _days(Column(table, "the header", texts, np.full(len(chosen), len(table.titles) + 1)))
+    return {column: Moments(*(part[n] for part in found)) for n, column in enumerate(chosen)}
+
+
+def with_header(when: When, header: Moments) -> When:
+    """The rows' times, completed by a column's own."""
+    given = (header.date, np.round(header.clock), _whole((header.end - header.clock) % DAY))
+    date, clock, length = (
+        np.where(np.isnan(new), old, new) for new, old in zip(given, when[:3], strict=True)
+    )
+    return when._replace(date=date, clock=clock, length=length)
+
+
+def filled_down(column: Column) -> Column:
+    """Labels as merged cells and pivot tables leave them: once, for the rows below too."""
+    empty = column.cells == ""
+    if not empty.any():
+        return column
+    column.refuse(empty[:1], "needs a value. Fill it in, or delete the row.")
+    column.table.note(f"Took each empty cell of {column.header!r} to repeat the one above it.")
+    above = np.maximum.accumulate(np.where(empty, 0, np.arange(len(column))))
+    return replace(column, cells=column.cells[above])
+
+
+def day_text(date: float) -> str:
+    """A date, or the weekday or day number that the table gave in its place."""
+    if date >= NO_YEAR + 1000 * DAY:
+        return days.date_text(date)
+    number = round((date - NO_YEAR) / DAY)
+    return days.WEEKDAYS[number % 7].title() if number < 14 else f"day {number - 14}"
+
+
+def _first_with_times(table: Table) -> Column | None:
+    for column in table.unused()[:3]:
+        if re.search(r"\d[:h]\d\d", column.cells[0]) and not _has_role(column):
+            try:
+                moments(column)
+            except AmbiguousDates:
+                pass
+            except InputError:
+                continue
+            table.taken[column] = "start"
+            return column
+    return None
+
+
+def _has_role(column: Column) -> bool:
+    padded = f" {names.words(column.header)} "
+    usual = (name for spellings in column.table.roles.values() for name in spellings)
+    return any(f" {name} " in padded for name in usual if name not in TIME_ROLES["start"])
+
+
+def _counts_intervals(column: Column) -> bool:
+    texts = set(column.labels()[0]) - {""}
+    numbered = all(re.fullmatch(r"[1-9]\d{0,4}", text) for text in texts) and "1" in texts
+    return numbered and names.key(column.header) in ("period", "interval", "slot")
+
+
+def _days(column: Column) -> Moments:
+    texts, codes = column.labels()
+    nothing = np.full(len(column), np.nan)
+    weekdays = [days.weekday(text) for text in texts]
+    if None not in weekdays:  # a week may begin on any day
+        first = weekdays[0] or 0
+        numbers = first + (np.array(weekdays) - first) % 7
+    elif all(re.fullmatch(r"\d{1,3}", text) and int(text) < 900 for text in texts):
+        numbers = 14 + np.array([int(text) for text in texts])
+    else:
+        return _moments(column)
+    return Moments(NO_YEAR + DAY * numbers[codes], nothing, nothing)
+
+
+def _moments(column: Column) -> Moments:
+    try:
+        found = moments(column)
+    except AmbiguousDates:
+        dates = {clocks.split_date(text)[0] for text in column.labels()[0]}
+        if len(dates) > 1:
+            raise
+        column.table.note(
+            f"The date {dates.pop()} is ambiguous, but a single day's plan does not depend on it. "
+            "--date-order settles it."
+        )
+        aside = replace(
+            column.table, reading=replace(column.table.reading, date_order="dmy"), notes=[]
+        )
+        found = moments(replace(column, table=aside))
+    if not np.isnan(found.date).all():
+        column.refuse(np.isnan(found.date), "has no date, unlike the others. Add it.")
+    column.refuse(np.isnan(found.date) & np.isnan(found.clock), "is not a time. Fill it in.")
+    return found
+
+
+def _clocks(column: Column, found: Moments) -> Floats:
+    """Excel shows midnight as a date alone."""
+    if np.isnan(found.clock).all():
+        raise column.error(0, "has no time of day. Give one row per interval, such as a half hour.")
+    return np.nan_to_num(found.clock)
+
+
+def _whole(length: Floats) -> Floats:
+    """11:30 - 11:59 and 11:30 - 11:59:59 are half hours too."""
+    length = np.round(length)
+    for short in (1, 60):
+        length = np.where((length + short) % 300 == 0, length + short, length)
+    return length
+
+
+def _length_unit(column: Column) -> str:
+    return "seconds" if re.fullmatch(r"\d{3,}", column.cells[0]) else "minutes"

@@ -1,0 +1,97 @@
+"""From MODEL and its flags to centers. Commands import this only when they run."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ctmc_cc.errors import InputError, OptionError, suggest
+from ctmc_cc.files import model_file
+from ctmc_cc.files.choices import Choices
+from ctmc_cc.files.tables import Reading, is_table
+from staffing.agents_table import split_reading
+from staffing.cli import model_flags
+
+EACH = "each"
+
+# What the library would have the user add to a model file, which a forecast table is not.
+_FOR_TABLES = {
+    "nothing to staff for": "there is nothing to staff for. Add, say, --target 80/20.",
+    "no staffing to simulate": "there is no staffing to simulate. Add --agents, or find one with "
+    "`staffing solve`.",
+    "shifts: the model has none": "a forecast has no shifts. Make it a model file with `staffing "
+    'convert`, and add a table such as [shifts.full] with length = "8h" and starts = ["08:00"].',
+}
+
+
+class Model:
+    """A command's MODEL, with the flags that were given."""
+
+    def __init__(self, name: str) -> None:
+        with as_flags():
+            self.choices = Choices.of(model_flags.given.get())
+        self.draft = _draft(name)
+        self.agents_reading: Reading = self.choices.reading
+        if self.draft.forecast or self.choices.forecast:
+            reading, self.agents_reading = split_reading(self.choices.reading)
+            self.choices = replace(self.choices, reading=reading)
+        self._told: set[str] = set()
+
+    def days(self) -> list[str]:
+        """The days to take in turn, if --day each asks for that."""
+        with as_flags():
+            each = self.choices.day == EACH
+            return model_file.days_of(self.draft, self.choices) if each else []
+
+    def open(self, day: str | None = None) -> model_file.Opened:
+        """The center, after telling the user how it was read."""
+        with as_flags():
+            opened = model_file.finish(
+                self.draft, replace(self.choices, day=day or self.choices.day)
+            )
+        self.tell(opened.notes)
+        return opened
+
+    def tell(self, notes: list[str]) -> None:
+        """Print the notes that are new."""
+        model_file.tell([note for note in notes if note not in self._told])
+        self._told.update(notes)
+
+
+def _draft(name: str) -> model_file.Draft:
+    examples = model_file.example_names()
+    if re.fullmatch(r"[\w-]{,80}", name) and not Path(name).is_file():
+        if name not in examples:
+            raise InputError(f"{name}: no such file or example. {suggest(name, examples)}")
+        return model_file.example_draft(name)
+    return model_file.draft(Path(name))
+
+
+@contextlib.contextmanager
+def as_flags() -> Iterator[None]:
+    """Spell the library's options as flags."""
+    try:
+        yield
+    except OptionError as error:
+        message = re.sub(r"^\w+", lambda name: "--" + name[0].replace("_", "-"), str(error))
+        raise InputError(message) from None
+
+
+@contextlib.contextmanager
+def placed(model: str) -> Iterator[None]:
+    """Say where an error of the library lies: in a flag, or in the model's file."""
+    with as_flags():
+        try:
+            yield
+        except OptionError:
+            raise
+        except InputError as error:
+            raise InputError(f"{model}: {_reworded(str(error), model)}") from None
+
+
+def _reworded(problem: str, model: str) -> str:
+    for sign, remedy in _FOR_TABLES.items() if is_table(model) else ():
+        if sign in problem:
+            return remedy
+    return problem
