@@ -105,7 +105,7 @@ def _neighbours(answer: Answer) -> Table:
     rows = []
     for agents in range(max(answer.agents - _NEIGHBOURS, 0), answer.agents + _NEIGHBOURS + 1):
         found = queue.measures(agents)
-        row = {"Agents": "> " * (agents == answer.agents) + f"{agents:,}"}
+        row = {"Agents": "* " * (agents == answer.agents) + f"{agents:,}"}
         if queue.shrinkage:
             row["Headcount"] = f"{headcount(agents, queue.shrinkage):,}"
         row |= {_NAMES[name]: _figure(name, found[name]) for name in shown}

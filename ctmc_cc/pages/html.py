@@ -13,7 +13,7 @@ from ctmc_cc.pages.parts import Chart, Page
 from ctmc_cc.text import one_line
 from ctmc_cc.version import __version__
 
-_MOST_ROWS = 2000
+_MOST_ROWS, _MOST_IN_NOTEBOOK = 10_000, 200
 
 
 def as_html(page: Page) -> str:
@@ -23,7 +23,7 @@ def as_html(page: Page) -> str:
 
 def as_fragment(page: Page) -> str:
     """For a notebook, whose file should stay small: one drawing of each chart, shorter tables."""
-    return _render("page.html", page, narrow=None, most_rows=_MOST_ROWS // 10)
+    return _render("page.html", page, narrow=None, most_rows=_MOST_IN_NOTEBOOK)
 
 
 def _render(template: str, page: Page, **layout: Any) -> str:

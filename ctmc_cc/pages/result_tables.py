@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ctmc_cc.model.center import threshold
 from ctmc_cc.model.values import duration_text
 from ctmc_cc.pages import series
@@ -19,7 +21,7 @@ _OF_CALLS = {
 _OF_PERIODS = _OF_CALLS | {"Occupancy": "occupancy"}
 _OF_OUTBOUND = ("Dialed", "Reached", "Answered", "Mismatches", "Mismatch rate")
 _RARE = ("blocked", "disconnected", "redials", "callbacks")
-_LONG = 25  # rows, past which a table is folded
+_LONG = 50  # rows, past which a table is folded
 
 
 def cell(result: Result, key: Key) -> str:
@@ -48,20 +50,23 @@ def call_tables(result: Result) -> Iterator[Table]:
             measures[measure.capitalize()] = measure
     if names := _and_all(series.inbound_types(center)):
         rows = [
-            [name or "All", _promise(result, name)]
+            [name or "All", *_promise(result, name)]
             + [cell(result, Key(measure, name)) for measure in measures.values()]
             for name in names
         ]
-        yield shown("Call types", ["Calls", "Target", *measures], rows)
+        yield shown("Call types", ["Calls", "Target", "Within", *measures], rows)
     if names := _and_all(series.outbound_types(center)):
         rows = [[name or "All", *(cell(result, Key(m, name)) for m in OUTBOUND)] for name in names]
         yield shown("Outbound calls", ["Calls", *_OF_OUTBOUND], rows)
 
 
-def _promise(result: Result, name: str | None) -> str:
+def _promise(result: Result, name: str | None) -> tuple[str, str]:
     level = series.level_shown(result.center, name)
     within = duration_text(threshold(result.center, name, in_period=False))
-    return f"{100 * level:g}% in {within}" if level else f"none, shown at {within}"
+    if level:
+        return f"{100 * level:g}%", within
+    by_period = [series.period_levels(result.center, w) for w in series.owners(result.center, name)]
+    return "-" if np.isnan(by_period).all() else "by period", within
 
 
 def group_table(result: Result) -> Table:

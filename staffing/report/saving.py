@@ -1,18 +1,24 @@
 """`--output`: a result as a file."""
 
+import contextlib
 import json
 from pathlib import Path
 from typing import Any
 
+from ctmc_cc.errors import InputError
 from ctmc_cc.files import output
 from ctmc_cc.pages import Page, Table, page_of
 
 FORMATS = (".html", ".xlsx", ".csv", ".json")
 
 
-def check_output(path: Path) -> None:
-    """Refuse a path that `save` could not write."""
+def check_output(path: Path, *inputs: str | Path | None) -> None:
+    """Refuse a path that `save` could not write, or that is one of the run's own inputs."""
     output.check_output(path, FORMATS)
+    for source in filter(None, inputs):
+        with contextlib.suppress(OSError):  # either may be no file
+            if path.samefile(source):
+                raise InputError(f"{path}: this run reads that file. Save under another name.")
 
 
 def save(report: Any, path: Path) -> None:
@@ -39,7 +45,7 @@ def _content(report: Any, suffix: str) -> str | bytes:
 
 
 def _page(report: Any) -> Page:
-    if type(report).__name__ == "Subgradient":
+    if type(report).__name__ == "Subgradient" and not hasattr(report, "_page"):
         from staffing.report.subgradient import page
 
         return page(report)

@@ -59,9 +59,10 @@ def page(solution: Solution) -> Page:
 def _plan(solution: Solution) -> str:
     totals = [sum(counts) for counts in zip(*solution.agents.values(), strict=True)]
     staff = f"{min(totals):,} to " * (len(set(totals)) > 1) + counted(max(totals), "agent")
+    plan = f"Staff {staff}"
     if isinstance(solution, Schedule):
-        staff = counted(sum(row["agents"] for row in solution.shifts), "shift")
-    return f"Staff {staff}, at a cost of {solution.cost:,.2f}."
+        plan = "Schedule " + counted(sum(row["agents"] for row in solution.shifts), "shift")
+    return f"{plan}, at a cost of {solution.cost:,.2f}."
 
 
 def _facts(solution: Solution) -> dict[str, str]:

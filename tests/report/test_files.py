@@ -1,0 +1,182 @@
+"""What `--output` writes, read back by other libraries."""
+
+import csv
+import errno
+import json
+import os
+import zipfile
+from dataclasses import dataclass
+
+import openpyxl
+import pytest
+from typer.testing import CliRunner
+
+import ctmc_cc as cc
+from ctmc_cc.pages import Page, Table
+from staffing.cli import app
+from staffing.report.csv_file import as_csv
+from staffing.report.saving import FORMATS, check_output, save
+from staffing.report.trace import save_trace
+from staffing.report.workbook import as_workbook
+from tests.report.conftest import FORMULA, HIDDEN, MAKERS, SALES, day
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.reader(file))
+
+
+def saved(result, path):
+    save(result, path)
+    if path.suffix == ".csv":
+        return read_csv(path)
+    book = openpyxl.load_workbook(path)
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} <= {"s", "n", "b"}
+    return {sheet.title: [list(row) for row in sheet.values] for sheet in book}
+
+
+@pytest.mark.parametrize("kind", MAKERS)
+def test_every_result_has_a_csv_and_a_workbook(kind, results, tmp_path):
+    header, *rows = saved(results[kind], tmp_path / "out.csv")
+    assert {len(row) for row in rows} == {len(header)}
+    assert not {"nan", "None"} & {cell for row in rows for cell in row}
+    assert {"Inputs", "Summary"} < set(saved(results[kind], tmp_path / "out.xlsx"))
+
+
+def test_a_schedule_in_a_workbook(results, tmp_path):
+    plan = results["schedule"]
+    sheets = saved(plan, tmp_path / "plan.xlsx")
+    times = ["08:00", "09:00", "10:00", "11:00"]
+    assert list(sheets)[:2] == ["Agents", "Shifts"]
+    assert list(zip(*sheets["Agents"], strict=True)) == [
+        ("interval", *times),
+        *((name, *counts) for name, counts in plan.agents.items()),
+    ]
+    assert [row[-1] for row in sheets["Shifts"][1:]] == [row["agents"] for row in plan.shifts]
+    values = [row[4] for row in sheets["Measures"][1:]]
+    assert values == pytest.approx([row["value"] for row in plan.rows()])
+    assert [row[4] for row in sheets["By interval"]] == ["headcount", *plan.headcount]
+    assert [f"groups.{FORMULA}.shrinkage", 0.3] in sheets["Inputs"]
+    assert [row[1] for row in sheets["Inputs by interval"]][1:] == [20, 40, 30, 10]
+
+
+def test_the_csv_of_a_plan_is_the_plan(results, tmp_path):
+    (count,) = results["solution"].agents["agents"]
+    path = tmp_path / "plan.csv"
+    assert saved(results["solution"], path) == [["interval", "agents"], ["00:00", str(count)]]
+    header, *shifts = saved(results["schedule"], path)
+    assert header == ["group", "shift", "start", "breaks", "agents"]
+    assert {(row[0], row[1]) for row in shifts} == {
+        ("'=1+1", "'-short"),
+        ("_night;'@SUM(1)", "'-short"),
+    }
+
+
+def test_several_days_are_told_apart(results, tmp_path):
+    agents = saved(results["days"], tmp_path / "out.xlsx")["Agents"]
+    assert [agents[0], *agents[18:20]] == [
+        ["day", "interval", "agents"],
+        [1, "23:00", 2],
+        [2, "00:00", 2],
+    ]
+
+
+def test_csv_keeps_numbers_and_disarms_text():
+    cells = [-1.5, None, "a-b", "+1", " =1", "\t=1", "@a", "a\r\n=b"]
+    assert as_csv(Table("", ["é"], [cells])).decode().splitlines() == [
+        "\ufeffé",
+        r"-1.5,,a-b,'+1,' =1,\t=1,'@a,a\r\n=b",
+    ]
+
+
+def test_a_trace_is_disarmed_too(tmp_path):
+    save_trace(day(), None, 1, tmp_path / "day.csv")
+    header, *rows = read_csv(tmp_path / "day.csv")
+    assert {row[header.index("group")] for row in rows} - {""} == {"'=1+1", "_night;'@SUM(1)"}
+    with pytest.raises(cc.InputError, match=r"^trace: .*cannot write there"):
+        save_trace(day(), "not even agents", 1, tmp_path / "none" / "day.csv")
+
+
+def test_workbook_text_is_never_markup(tmp_path):
+    names = ["{=1+1}", "mailto:nobody", "<r>&</r>", SALES, HIDDEN]
+    tables = [Table("a/b", names, [names]), Table("A?B", ["x"], [[float("nan")]])]
+    (path := tmp_path / "out.xlsx").write_bytes(as_workbook(Page("=title", sheets=tables)))
+    book = openpyxl.load_workbook(path)
+    assert [cell.value.strip() for cell in book.worksheets[0][2]] == names
+    with zipfile.ZipFile(path) as parts:
+        sheets = b"".join(parts.read(name) for name in parts.namelist() if "sheets/" in name)
+    assert b"<f" not in sheets
+    assert b"hyperlink" not in sheets
+
+
+@dataclass
+class Plain:
+    warnings = ("mind <this>",)
+
+    def to_dict(self):
+        return {"seed": 7, "odds": [{"name": "<i>", "chance": 0.25, "tags": ["a", "b"]}]}
+
+
+def test_a_result_with_no_page_of_its_own(tmp_path):
+    assert saved(Plain(), tmp_path / "a.csv") == [
+        ["name", "chance", "tags"],
+        ["<i>", "0.25", "a, b"],
+    ]
+    save(Plain(), tmp_path / "a.html")
+    text = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert all(part in text for part in ("seed: 7", ">&lt;i&gt;</td>", "mind &lt;this&gt;"))
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("plan.pdf", "End the name with .html, .xlsx, .csv or .json."),
+        (".", "this is a folder"),
+        ("none/plan.html", "Create the folder"),
+        ("x" * 300 + ".csv", "cannot write there"),
+    ],
+)
+def test_a_bad_path_is_found_before_the_run(name, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("staffing.solver.solve", pytest.fail)
+    result = CliRunner().invoke(app, ["solve", "three-skills", "--output", name])
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_input_is_not_overwritten(tmp_path):
+    (path := tmp_path / "forecast.csv").write_text("calls")
+    check_output(path, "three-skills", None)
+    with pytest.raises(cc.InputError, match="this run reads that file"):
+        check_output(path, "three-skills", str(tmp_path / "." / "forecast.csv"))
+    assert path.read_text() == "calls"
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+@pytest.mark.parametrize("trouble", [OSError(errno.ENOSPC, "disk full"), KeyboardInterrupt()])
+def test_a_failed_write_leaves_the_old_file(suffix, trouble, tmp_path, monkeypatch):
+    def fail(_):
+        raise trouble
+
+    (path := tmp_path / f"plan{suffix}").write_text("old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(cc.InputError if isinstance(trouble, OSError) else KeyboardInterrupt):
+        save(Plain(), path)
+    assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
+def test_a_link_and_a_private_file_stay_so(tmp_path):
+    (real := tmp_path / "real.json").touch(0o600)
+    (link := tmp_path / "link.JSON").symlink_to(real)
+    save(Plain(), link)
+    assert json.loads(real.read_text())["seed"] == 7
+    assert (link.is_symlink(), real.stat().st_mode & 0o777) == (True, 0o600)
+
+
+@pytest.mark.parametrize("kind", ["day", "schedule", "subgradient", "comparison"])
+def test_names_cannot_drive_the_terminal(kind, results):
+    text = str(results[kind])
+    assert "\x1b" not in text
+    assert r"\x1b[31m" in text
