@@ -1,0 +1,73 @@
+"""The moments of each call of a log, on one clock of seconds."""
+
+import numpy as np
+
+from ctmc_cc.files.tables import Column, Table, dates, moments, numbers
+from ctmc_cc.model.tables import Floats
+from ctmc_cc.model.values import DAY
+
+_CLOCK_SLACK = 5.0  # seconds by which the clocks of one phone system may disagree
+_LONGEST = DAY / 2
+_RARE = 0.01  # of the rows may have times that cannot be right, before the column is doubted
+
+
+def arrivals(table: Table) -> tuple[Floats, bool]:
+    """When each call arrived, and whether that includes a date."""
+    column = table.need("arrived")
+    if (day := table.find("replication")) is not None:  # a trace, in seconds since opening
+        seconds = numbers(column)
+        column.refuse(np.isnan(seconds), "is not a time. Give every call its arrival.")
+        if np.any(seconds >= DAY):
+            raise column.error(int(seconds.argmax()), "is past the first day. Trace one day.")
+        return np.where(seconds < 0, np.nan, seconds + DAY * day.labels()[1]), False
+    date, clock, _ = moments(column)
+    if np.isnan(date).all() and (day := table.find("date")) is not None:
+        date = dates(day)
+        day.refuse(np.isnan(date), "is not a date. Give every call its date.")
+    if np.isnan(clock).all():
+        raise column.error(0, "has no time of day. Name the column with --column arrived=HEADER.")
+    dated = not np.isnan(date).all()
+    column.refuse(np.isnan(clock) & np.isnan(date), "is not a time. Give every call its arrival.")
+    column.refuse(np.isnan(date) & dated, "has no date, unlike the others. Add it.")
+    midnight = np.nan_to_num(clock) == 0  # where a spreadsheet may show the date alone
+    if midnight.sum() > max(0.05 * len(clock), 2):
+        raise column.error(
+            int(midnight.argmax()),
+            f"is midnight, as in {midnight.sum():,} rows, which must stand for no time. Name a "
+            "column that every call has with --column arrived=HEADER.",
+        )
+    if not dated:
+        table.note("There are no dates, so all calls are taken to be of one day.")
+    return np.nan_to_num(date) + np.nan_to_num(clock), dated
+
+
+def later(column: Column | None, arrived: Floats) -> Floats:
+    """A moment of each call, or NaN. A time with no date is the one nearest to the arrival."""
+    if column is None:
+        return np.full(len(arrived), np.nan)
+    date, clock, _ = moments(column)
+    after = (clock - arrived + DAY / 2) % DAY - DAY / 2
+    zero = (clock == 0) & np.isnan(date)
+    if np.any(zero & ((after < -_CLOCK_SLACK) | (after > 7200))):
+        column.table.note(f"Read midnight in {column.header!r} as: it did not happen.")
+        after[zero] = np.nan
+    if np.nanmax(arrived, initial=0) < 2 * DAY:  # the arrivals have no dates
+        return arrived + after
+    return np.where(np.isnan(date), arrived + after, date + np.nan_to_num(clock))
+
+
+def plausible(seconds: Floats, column: Column | None, what: str, remarks: list[str]) -> Floats:
+    """Durations, with NaN for the odd one that cannot be right."""
+    wrong = (seconds < -_CLOCK_SLACK) | (seconds > _LONGEST)
+    if column is not None and wrong.any():
+        if wrong.sum() > _RARE * len(seconds):
+            raise column.error(
+                int(wrong.argmax()),
+                f"gives a {what} of {seconds[wrong][0]:,.0f} s. Mend the row, or check that this "
+                "is the right column, in the right unit.",
+            )
+        remarks.append(
+            f"Left out {wrong.sum():,} of the {what}s, as negative or over 12 hours, the first in "
+            f"row {column.rows[wrong][0]}."
+        )
+    return np.where(wrong, np.nan, np.maximum(seconds, 0))

@@ -1,0 +1,1 @@
+"""Parameters from data: interval history and call logs."""

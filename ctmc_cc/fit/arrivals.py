@@ -1,0 +1,111 @@
+"""The models of arrivals, fitted by maximum likelihood (Pichitlamken and others 2003, 3.1)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ctmc_cc.fit import goodness, mixtures
+from ctmc_cc.model.tables import Floats
+
+FEWEST_DAYS = 3  # to say anything of how days vary
+_MOST_PERIODS_TESTED, _MOST_DAYS_TESTED = 48, 200
+
+
+class Arrivals(NamedTuple):
+    """A fitted model. In every model, the volumes are the counts' averages over the days."""
+
+    name: str
+    bic: float  # the lower, the better
+    daily: float = 0.0  # the variance of the day's factor, which all call types share
+    by_period: float | Floats = 0.0  # of the periods' own factors: one, or (periods, types)
+
+    def daily_deviation(self, means: Floats) -> float:
+        """The standard deviation that it gives to a day's total."""
+        own = (1 + self.daily) * np.sum(self.by_period * means**2)
+        return math.sqrt(means.sum() + self.daily * means.sum() ** 2 + own)
+
+
+def fit_arrivals(counts: Floats) -> list[Arrivals]:
+    """Each model that the (days, periods, types) counts can support, the simplest first."""
+    means = counts.mean(axis=0)
+    cells, rates = counts[:, means > 0], means[means > 0]
+    base = float(mixtures.poisson_likelihood(cells, rates).sum())
+
+    def bic(gain: float, more_parameters: int) -> float:
+        return (rates.size + more_parameters) * math.log(cells.size) - 2 * (base + gain)
+
+    poisson = Arrivals("Poisson", bic(0.0, 0))
+    if len(counts) < FEWEST_DAYS:
+        return [poisson]
+    each, one = np.zeros_like(means), mixtures.best_variance(cells, rates, (0, 1)).item()
+    each[means > 0] = mixtures.best_variance(cells, rates, 0)[0]
+    independent = [
+        Arrivals("Poisson-gamma", bic(mixtures.gain(cells, rates, own).sum(), size), 0.0, kept)
+        for own, size, kept in ((one, 1, one), (each[means > 0], rates.size, each))
+    ]
+    totals = cells.sum(axis=1)
+    daily = mixtures.best_variance(totals, rates.sum(), 0).item()
+    models = [
+        poisson,
+        min(independent, key=lambda model: model.bic),
+        Arrivals("Daily busyness", bic(mixtures.gain(totals, rates.sum(), daily).sum(), 1), daily),
+    ]
+    if rates.size == 1:  # the day is the period, so the two factors are one
+        return models
+    pair = mixtures.best_pair(cells, rates, (daily, one - daily))
+    return [
+        *models,
+        Arrivals("Both factors", bic(mixtures.joint_gain(cells, rates, *pair), 2), *pair),
+    ]
+
+
+def best(models: list[Arrivals]) -> Arrivals:
+    """The model of the lowest BIC."""
+    return min(models, key=lambda model: model.bic)
+
+
+def period_p_values(counts: Floats, rng: np.random.Generator) -> dict[str, Floats]:
+    """For each model, the bootstrapped test in each period, on the calls of all types together."""
+    totals = np.round(counts.sum(axis=2))
+    totals = totals[:: math.ceil(len(totals) / _MOST_DAYS_TESTED)]
+    totals = totals[:, totals.any(axis=0)]
+    totals = totals[:, :: max(math.ceil(totals.shape[1] / _MOST_PERIODS_TESTED), 1)]
+    if not totals.size:
+        return {}
+    return {
+        model.name: goodness.p_value(
+            _distances(model, totals[None])[0], _distances(model, _draw(model, totals, rng))
+        )
+        for model in fit_arrivals(totals[:, :, None])
+    }
+
+
+def _draw(model: Arrivals, counts: Floats, rng: np.random.Generator) -> Floats:
+    """(resamples, days, periods) counts from the model."""
+    size = (goodness.RESAMPLES, *counts.shape)
+    rates = np.broadcast_to(counts.mean(axis=0), size)
+    for variance, own in ((model.daily, (*size[:2], 1)), (np.ravel(model.by_period), size)):
+        if np.any(variance):
+            rates = rates * rng.gamma(1 / variance, variance, own)
+    return rng.poisson(rates).astype(float)
+
+
+def _distances(model: Arrivals, counts: Floats) -> Floats:
+    """(samples, periods): the statistic, with the model fitted anew to each sample."""
+    means = counts.mean(axis=1, keepdims=True)
+    if np.any(model.by_period):  # with both factors, a count is very nearly negative binomial too
+        variance = mixtures.best_variance(counts, means, 1 if np.ndim(model.by_period) else (1, 2))
+    elif model.daily:
+        totals = counts.sum(axis=2, keepdims=True)
+        variance = mixtures.best_variance(totals, totals.mean(axis=1, keepdims=True), 1)
+    else:
+        variance = np.zeros(1)
+    at = mixtures.poisson_likelihood(counts, means)
+    if variance.any():
+        up_to = special.betainc(1 / variance, counts + 1, 1 / (1 + means * variance))
+        at += mixtures.gain(counts, means, variance)
+    else:
+        up_to = special.pdtr(counts, means)
+    return goodness.distance(up_to.swapaxes(1, 2), (up_to - np.exp(at)).swapaxes(1, 2))

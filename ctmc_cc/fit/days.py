@@ -1,0 +1,91 @@
+"""Which days are fitted, and how a day is cut into periods."""
+
+import re
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ctmc_cc.errors import OptionError
+from ctmc_cc.fit.records import Records
+from ctmc_cc.model.tables import Floats, Ints
+from ctmc_cc.model.values import DAY, duration_text
+
+R = TypeVar("R", bound=Records)
+
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_MOST_CELLS = 20_000_000
+
+
+def parse_weekdays(text: str) -> tuple[int, ...]:
+    """Days written as "monday", "sat,sun" or "sun-thu", with Monday as 0."""
+    chosen: list[int] = []
+    for part in text.split(","):
+        ends = [_weekday(word) for word in re.split(r"-|\bto\b", part, maxsplit=1)]
+        chosen += [(ends[0] + n) % 7 for n in range((ends[-1] - ends[0]) % 7 + 1)]
+    return tuple(dict.fromkeys(chosen))
+
+
+def _weekday(word: str) -> int:
+    start = word.strip().lower().removesuffix("s")
+    found = [n for n, name in enumerate(WEEKDAYS) if name.lower().startswith(start)]
+    if len(found) != 1:
+        raise ValueError(f"{word!r} is not a weekday. Write monday, sat,sun or mon-fri.")
+    return found[0]
+
+
+def weekday_of(days: Ints) -> Ints:
+    """Of days counted from the start of 1970, a Thursday."""
+    return (days + 3) % 7
+
+
+def date_text(day: int) -> str:
+    """Such a day as 2026-03-02."""
+    return str(np.datetime64(int(day), "D"))
+
+
+def on_weekdays(records: R, weekdays: tuple[int, ...] | None) -> R:
+    """The rows of these weekdays, or all."""
+    if weekdays is None:
+        return records
+    if not records.dated:
+        raise OptionError("weekday: the file has no dates. Leave this out.")
+    seen = weekday_of((records.time // DAY).astype(np.int64))
+    if not (wanted := np.isin(seen, weekdays)).any():
+        names = ", ".join(WEEKDAYS[n] for n in np.unique(seen))
+        raise OptionError(f"weekday: the file has no such day. Choose from: {names}.")
+    return records.take(wanted)
+
+
+class Grid(NamedTuple):
+    """The periods from the earliest row of any day to the latest, and each row's place."""
+
+    length: float
+    first: int  # periods from midnight to opening
+    periods: int
+    days: Ints  # those with rows
+    day: Ints  # by row, an index into `days`
+    period: Ints  # by row
+
+    def counts(self, records: Records, calls: Floats | None = None) -> Floats:
+        """(days, periods, types): the rows, or the sum of their `calls`."""
+        shape = (len(self.days), self.periods, len(records.queues))
+        if np.prod(shape, dtype=float) > _MOST_CELLS:
+            raise OptionError(
+                f"period: {shape[0]:,} days of {shape[1]:,} periods and {shape[2]:,} queues are "
+                "too many. Use a longer period, and check which column was taken for the queue."
+            )
+        cell = np.ravel_multi_index((self.day, self.period, records.queue), shape)
+        return np.bincount(cell, calls, int(np.prod(shape))).reshape(shape).astype(float)
+
+
+def make_grid(time: Floats, length: float) -> Grid:
+    """Periods are counted from midnight, so that they begin at round times."""
+    if DAY % length or length < 60:
+        raise OptionError(
+            f"period: {duration_text(length)} does not cut a day into periods of a minute or more. "
+            "Use one such as 15m, 30m or 1h."
+        )
+    days, day = np.unique((time // DAY).astype(np.int64), return_inverse=True)
+    period = (time % DAY // length).astype(np.int64)
+    first = int(period.min())
+    return Grid(length, first, int(period.max()) - first + 1, days, day, period - first)

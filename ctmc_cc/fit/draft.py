@@ -1,0 +1,55 @@
+"""A model file in the making, and what the user has said about it."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ctmc_cc.model.tables import Floats
+
+
+class Choices(NamedTuple):
+    """The options of a fit. Times are seconds."""
+
+    level: float = 0.8
+    within: float = 20.0
+    period: float | None = None
+    weekdays: tuple[int, ...] | None = None
+    handle_time: float | None = None
+    patience: float | None = None
+    seed: int = 1
+
+
+@dataclass
+class Draft:
+    """The keys of a model file, with a comment on where each value comes from."""
+
+    model: dict[str, Any] = field(default_factory=lambda: {"calls": {}, "groups": {}})
+    comments: dict[tuple[str, ...], str] = field(default_factory=dict)
+    findings: list[str] = field(default_factory=list)  # paragraphs that open the file
+    warnings: list[str] = field(default_factory=list)
+
+    def put(self, path: tuple[str, ...], value: Any, comment: str = "") -> None:
+        """Set the key at a path such as ("calls", "sales", "volume")."""
+        table = self.model
+        for name in path[:-1]:
+            table = table.setdefault(name, {})
+        table[path[-1]] = value
+        if comment:
+            self.comments[path] = comment
+
+    def heading(self) -> str:
+        """The findings and the warnings, as one text."""
+        return "\n\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def tidy(numbers: Floats | float, digits: int = 3) -> Any:
+    """A number or a list, with this many significant digits and at least one decimal."""
+    if np.ndim(numbers):
+        return [tidy(number, digits) for number in np.asarray(numbers).tolist()]
+    return round(float(numbers), 1) if numbers >= 10 ** (digits - 1) else float(f"{numbers:.{digits}g}")
+
+
+def counted(number: float, noun: str) -> str:
+    """Such as "1 day" or "6,988 calls"."""
+    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"

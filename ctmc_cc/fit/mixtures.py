@@ -1,0 +1,74 @@
+"""Likelihoods of Poisson counts whose means carry gamma factors of mean 1.
+
+A factor is given by its variance, the square of its cv, which is 1 / shape.
+"""
+
+import numpy as np
+from scipy import optimize, special
+
+from ctmc_cc.model.tables import Floats
+
+LEAST_VARIANCE, MOST_VARIANCE = 1e-7, 25.0  # the first is as good as no factor
+_HALVINGS = 16
+
+
+def poisson_likelihood(counts: Floats, means: Floats) -> Floats:
+    """The log-probability of each count."""
+    return special.xlogy(counts, means) - means - special.gammaln(counts + 1)
+
+
+def gain(counts: Floats, means: Floats, variance: Floats | float) -> Floats:
+    """What a factor adds to each Poisson log-probability, making it a negative binomial's."""
+    shape = 1 / variance
+    ways = special.gammaln(counts + shape) - special.gammaln(shape) - counts * np.log(shape)
+    return ways + means - (counts + shape) * np.log1p(means * variance)
+
+
+def best_variance(counts: Floats, means: Floats, axis: int | tuple[int, ...]) -> Floats:
+    """The most likely variance of factors that are independent along `axis`, which is kept.
+
+    `means` must be the counts' own averages. Bisection solves thousands of these side by side.
+    """
+    low = np.full_like(counts.sum(axis, keepdims=True), np.log(LEAST_VARIANCE), dtype=float)
+    width = np.log(MOST_VARIANCE / LEAST_VARIANCE)
+    for _ in range(_HALVINGS):
+        width /= 2
+        shape = np.exp(-low - width)
+        slope = special.digamma(counts + shape) - special.digamma(shape) - np.log1p(means / shape)
+        low += width * (slope.sum(axis, keepdims=True) < 0)
+    return np.exp(low + width / 2)
+
+
+def joint_gain(counts: Floats, means: Floats, daily: float, by_period: float) -> float:
+    """The gain of a daily factor times one for each count, on (days, cells) counts.
+
+    The daily factor is integrated out by Laplace's method in its logarithm. A day's calls pin it
+    down, so the error is about 1 / (12 (calls + shape)) a day.
+    """
+    shape, totals = 1 / daily, counts.sum(axis=1, keepdims=True)
+    level = (totals + shape) / (means.sum() + shape)
+    for _ in range(5):
+        rates = level * means
+        spread = 1 + rates * by_period
+        slope = ((counts - rates) / spread).sum(axis=1, keepdims=True) + shape * (1 - level)
+        bend = (rates * (1 + counts * by_period) / spread**2).sum(axis=1, keepdims=True)
+        bend += shape * level
+        level = level * np.exp(np.clip(slope / bend, -1, 1))
+    prior = shape * (np.log(shape * level) - level) - special.gammaln(shape)
+    shift = totals * np.log(level) - (level - 1) * means.sum()
+    days = prior + shift + np.log(2 * np.pi / bend) / 2
+    return float(days.sum() + gain(counts, level * means, by_period).sum())
+
+
+def best_pair(counts: Floats, means: Floats, start: tuple[float, float]) -> tuple[float, float]:
+    """The most likely variances of the daily factor and of the periods' factors together."""
+    first = np.log(np.clip(start, 1e-4, 1.0))
+    found = optimize.minimize(
+        lambda logs: -joint_gain(counts, means, *np.exp(logs)),
+        first,
+        method="Nelder-Mead",
+        bounds=[np.log([LEAST_VARIANCE, MOST_VARIANCE])] * 2,
+        options={"initial_simplex": first + np.eye(3, 2), "xatol": 0.005, "fatol": 0.01},
+    )
+    daily, by_period = np.exp(found.x)
+    return float(daily), float(by_period)

@@ -1,0 +1,51 @@
+"""What the readers hand to the fit: arrays with an entry for each row of the file."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+
+from ctmc_cc.model.tables import Floats, Ints
+
+ANSWERED, ABANDONED, CUT_OFF = range(3)  # the last: blocked, or sent elsewhere while waiting
+
+
+@dataclass(frozen=True)
+class Records:
+    """What history and call logs have in common."""
+
+    time: Floats  # seconds from the start of 1970 if `dated`, else from some midnight
+    dated: bool
+    queue: Ints
+    queues: tuple[str, ...]
+    remarks: tuple[str, ...]  # on rows that were left out or mended
+
+    def take(self, which: np.ndarray) -> Self:
+        """Some of the rows, without the queues that then have none."""
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
+        rows = {name: part[which] for name, part in parts.items() if isinstance(part, np.ndarray)}
+        used, rows["queue"] = np.unique(rows["queue"], return_inverse=True)
+        return replace(self, queues=tuple(self.queues[k] for k in used), **rows)
+
+
+@dataclass(frozen=True)
+class History(Records):
+    """Totals by interval and queue. `time` is the interval's start, and NaN means not given."""
+
+    interval: float | None  # None if the rows do not show it
+    calls: Floats
+    handled: Floats
+    handle_time: Floats  # the average over the calls handled
+
+
+@dataclass(frozen=True)
+class CallLog(Records):
+    """The calls that were offered. `time` is the arrival; NaN and -1 mean not given."""
+
+    outcome: Ints
+    wait: Floats
+    handle_time: Floats
+    agent: Ints
+    group: Ints
+    groups: tuple[str, ...]
+    transfer_column: str | None  # one that looks like the time of a transfer, and was not used

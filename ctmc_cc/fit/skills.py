@@ -1,0 +1,89 @@
+"""Skill groups from who answered what.
+
+An agent is taken to get each of their skills' calls in proportion to its volume. The loss from
+giving agents a wider set of skills is then the log-likelihood that their record gives up.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.model.tables import Floats, Ints
+
+MOST_GROUPS = 6
+_BY_CHANCE = 3.0  # a loss per agent: they would have missed the added skills 1 time in 20 anyway
+_STRAY = 0.05  # of the calls that an agent with the skill would have had
+_MOST_SETS = 400  # that are compared in pairs
+
+
+class Groups(NamedTuple):
+    """Agents merged into groups, the busiest group first."""
+
+    skills: np.ndarray  # (groups, types), true or false
+    of_agent: Ints
+    sets_seen: int
+
+
+class _Sets(NamedTuple):
+    skills: np.ndarray  # (sets, types)
+    calls: Floats
+    agents: Floats
+
+
+def find_groups(answered: Floats) -> Groups:
+    """Groups from the (agents, types) numbers of calls. Every agent has answered at least one."""
+    volume = answered.sum(axis=0)
+    skills, member = np.unique(_skills(answered), axis=0, return_inverse=True)
+    member = member.ravel()
+    calls = np.bincount(member, answered.sum(axis=1)).astype(float)
+    sets = _Sets(skills, calls, np.bincount(member).astype(float))
+    seen, by_size = len(skills), np.argsort(-sets.calls, kind="stable")
+    alive = by_size[:_MOST_SETS]
+    for rare in by_size[_MOST_SETS:]:
+        nearest = _losses(sets, volume, rare, alive)[0].argmin()
+        _merge(sets, member, alive[nearest], rare)
+    alive = _merge_pairs(sets, volume, member, alive)
+    order = alive[np.argsort(-sets.calls[alive], kind="stable")]
+    place = np.zeros(seen, dtype=np.int64)
+    place[order] = np.arange(len(order))
+    return Groups(sets.skills[order], place[member], seen)
+
+
+def _skills(answered: Floats) -> np.ndarray:
+    """What each agent answered, without the odd call that strayed to them."""
+    offered = (answered > 0) * answered.sum(axis=0)
+    due = offered / offered.sum(axis=1, keepdims=True) * answered.sum(axis=1, keepdims=True)
+    return answered > _STRAY * due
+
+
+def _losses(sets: _Sets, volume: Floats, one: int, others: Ints) -> Floats:
+    """Of merging a set with each of the others: the whole loss, and the worse side's per agent."""
+    together = np.log((sets.skills[one] | sets.skills[others]) @ volume)
+    ours, theirs = (
+        sets.calls[s] * (together - np.log(sets.skills[s] @ volume)) for s in (one, others)
+    )
+    per_agent = np.maximum(ours / sets.agents[one], theirs / sets.agents[others])
+    return np.array([ours + theirs, per_agent])
+
+
+def _merge_pairs(sets: _Sets, volume: Floats, member: Ints, chosen: Ints) -> Ints:
+    """Merge the sets that only chance tells apart, then the nearest until few enough are left."""
+    losses = np.stack([_losses(sets, volume, one, chosen) for one in chosen], axis=1)
+    alive = np.ones(len(chosen), dtype=bool)
+    while True:
+        pairs = np.triu(np.outer(alive, alive), 1)
+        alike = pairs & (losses[1] < _BY_CHANCE)
+        if not alike.any() and alive.sum() <= MOST_GROUPS:
+            return chosen[alive]
+        nearest = np.where(alike if alike.any() else pairs, losses[0], np.inf).argmin()
+        kept, gone = divmod(int(nearest), len(chosen))
+        _merge(sets, member, chosen[kept], chosen[gone])
+        alive[gone] = False
+        losses[:, kept] = losses[:, :, kept] = _losses(sets, volume, chosen[kept], chosen)
+
+
+def _merge(sets: _Sets, member: Ints, kept: int, gone: int) -> None:
+    sets.skills[kept] |= sets.skills[gone]
+    sets.calls[kept] += sets.calls[gone]
+    sets.agents[kept] += sets.agents[gone]
+    member[member == gone] = kept
