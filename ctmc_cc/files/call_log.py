@@ -8,9 +8,9 @@ from ctmc_cc.fit.records import ABANDONED, ANSWERED, CallLog
 from ctmc_cc.model.tables import Floats, Ints
 
 _USUAL = {
-    "arrived": "arrived, arrival, arrival time, arrived at, received, date received, time received, "
-    "received at, call start, call start time, start time, started at, started, start, "
-    "initiation timestamp, date time, timestamp, call time, time, call date, date",
+    "arrived": "arrived, arrival, arrival time, arrived at, received, date received, "
+    "time received, received at, call start, call start time, start time, started at, started, "
+    "start, initiation timestamp, date time, timestamp, call time, time, call date, date",
     "date": "date, call date, day",
     "queued": "queued, queued at, queue start, q start, queue entry, enqueued, enqueue timestamp",
     "answered": "answered, answered at, time answered, answer time, answer, service start, "
@@ -23,8 +23,8 @@ _USUAL = {
     "wait": "wait, wait time, waiting time, waited, queue time, q time, time in queue, "
     "queue duration, wait duration",
     "handle_time": "handle time, handling time, total handle time, service time, ser time",
-    "talk": "talk, talk time, talk duration, agent interaction duration",
-    "hold": "hold, hold time, hold duration",
+    "talk_time": "talk, talk time, talk duration, agent interaction duration",
+    "hold_time": "hold, hold time, hold duration",
     "wrap_up": "wrap up, wrap up time, wrap time, wrap, acw, acw time, after call work, "
     "after contact work duration",
     "queue": "queue, queue name, call type, skill, skill name, split, service, type, queue id",
@@ -92,11 +92,14 @@ def _queues(table: Table, kept: np.ndarray) -> tuple[tuple[str, ...], Ints]:
     return tuple(labels[k] for k in order), np.argsort(order)[codes]
 
 
-def _outcomes_and_times(table: Table, arrived: Floats, remarks: list[str]) -> tuple[Ints, Floats, Floats]:
+def _outcomes_and_times(
+    table: Table, arrived: Floats, remarks: list[str]
+) -> tuple[Ints, Floats, Floats]:
     stamps = {role: table.find(role) for role in ("answered", "abandoned", "ended")}
     flags = {role: c for role, c in stamps.items() if c is not None and log_outcomes.is_flag(c)}
     answer, gave_up, end = (
-        log_times.later(None if role in flags else column, arrived) for role, column in stamps.items()
+        log_times.later(None if role in flags else column, arrived)
+        for role, column in stamps.items()
     )
     handle, wrap_up = _stated_handle_times(table)
     outcome = _outcomes(table, flags, {"answered": answer, "abandoned": gave_up}, handle)
@@ -106,14 +109,17 @@ def _outcomes_and_times(table: Table, arrived: Floats, remarks: list[str]) -> tu
     wait = _first(_durations(table, "wait"), left - arrived)
     blamed = _first_column(table, "wait", "answered", "ended", "abandoned")
     wait = log_times.plausible(wait, blamed, "wait", remarks)
-    if table.find("wait") is not None and (blank := answered & table.need("wait").blank() & np.isnan(answer)).any():
+    if (
+        table.find("wait") is not None
+        and (blank := answered & table.need("wait").blank() & np.isnan(answer)).any()
+    ):
         wait[blank] = 0.0
         remarks.append(f"Took {blank.sum():,} answered calls with no wait to have had none.")
 
     answer = _first(answer, arrived + wait)
     transfer = log_times.later(table.find("transferred"), arrived)
     handle = _first(transfer - answer + wrap_up, _first(handle, end - answer + wrap_up))
-    blamed = _first_column(table, "handle_time", "talk", "ended", "transferred")
+    blamed = _first_column(table, "handle_time", "talk_time", "ended", "transferred")
     handle = log_times.plausible(np.where(answered, handle, np.nan), blamed, "handle time", remarks)
     return outcome, wait, handle
 
@@ -122,21 +128,28 @@ def _stated_handle_times(table: Table) -> tuple[Floats, Floats]:
     """The whole handle time where a duration gives it, and the wrap-up to add where none does."""
     if table.find("handle_time") is not None and table.find("transferred") is None:
         return _durations(table, "handle_time"), np.zeros(len(table))
-    wrap_up, talk = np.nan_to_num(_durations(table, "wrap_up")), _durations(table, "talk")
-    if table.find("talk") is not None:
-        talk += np.nan_to_num(_durations(table, "hold"))
+    wrap_up, talk = np.nan_to_num(_durations(table, "wrap_up")), _durations(table, "talk_time")
+    if table.find("talk_time") is not None:
+        talk += np.nan_to_num(_durations(table, "hold_time"))
     return _first(_durations(table, "handle_time"), talk + wrap_up), wrap_up
 
 
-def _outcomes(table: Table, flags: dict[str, Column], stamps: dict[str, Floats], handle: Floats) -> Ints:
+def _outcomes(
+    table: Table, flags: dict[str, Column], stamps: dict[str, Floats], handle: Floats
+) -> Ints:
     """By the most direct evidence that the file has."""
     if (column := table.find("outcome")) is not None:
         return log_outcomes.stated_outcomes(column)
-    for role, (yes, no) in {"answered": (ANSWERED, ABANDONED), "abandoned": (ABANDONED, ANSWERED)}.items():
+    for role, (yes, no) in {
+        "answered": (ANSWERED, ABANDONED),
+        "abandoned": (ABANDONED, ANSWERED),
+    }.items():
         if table.find(role) is not None:
-            happened = log_outcomes.says_yes(flags[role]) if role in flags else ~np.isnan(stamps[role])
+            happened = (
+                log_outcomes.says_yes(flags[role]) if role in flags else ~np.isnan(stamps[role])
+            )
             return np.where(happened, yes, no)
-    if _first_column(table, "handle_time", "talk") is not None:
+    if _first_column(table, "handle_time", "talk_time") is not None:
         table.note("Took the calls with no handle time to have hung up.")
         return np.where(handle > 0, ANSWERED, ABANDONED)
     if table.find("agent") is None:

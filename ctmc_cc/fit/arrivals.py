@@ -11,6 +11,7 @@ from ctmc_cc.model.tables import Floats
 
 FEWEST_DAYS = 3  # to say anything of how days vary
 _MOST_PERIODS_TESTED, _MOST_DAYS_TESTED = 48, 200
+_DAYS_FOR_OWN, _MOST_COUNTS_FOR_OWN = 10, 100_000  # beside a daily factor, which is slow to fit
 
 
 class Arrivals(NamedTuple):
@@ -28,37 +29,44 @@ class Arrivals(NamedTuple):
 
 
 def fit_arrivals(counts: Floats) -> list[Arrivals]:
-    """Each model that the (days, periods, types) counts can support, the simplest first."""
+    """Each model that the (days, periods, types) counts can support, the simplest first.
+
+    The periods' factors have one variance or one each, whichever gives the lower BIC.
+    """
     means = counts.mean(axis=0)
     cells, rates = counts[:, means > 0], means[means > 0]
     base = float(mixtures.poisson_likelihood(cells, rates).sum())
 
-    def bic(gain: float, more_parameters: int) -> float:
-        return (rates.size + more_parameters) * math.log(cells.size) - 2 * (base + gain)
+    def model(name: str, gain: float, daily: float = 0.0, own: float | Floats = 0.0) -> Arrivals:
+        parameters = rates.size + bool(daily) + np.count_nonzero(own)
+        bic = float(parameters * math.log(cells.size) - 2 * (base + gain))
+        spread_out = np.zeros_like(means)
+        spread_out[means > 0] = own
+        return Arrivals(name, bic, daily, spread_out if np.ndim(own) else own)
 
-    poisson = Arrivals("Poisson", bic(0.0, 0))
     if len(counts) < FEWEST_DAYS:
-        return [poisson]
-    each, one = np.zeros_like(means), mixtures.best_variance(cells, rates, (0, 1)).item()
-    each[means > 0] = mixtures.best_variance(cells, rates, 0)[0]
-    independent = [
-        Arrivals("Poisson-gamma", bic(mixtures.gain(cells, rates, own).sum(), size), 0.0, kept)
-        for own, size, kept in ((one, 1, one), (each[means > 0], rates.size, each))
-    ]
-    totals = cells.sum(axis=1)
+        return [model("Poisson", 0.0)]
+    totals, each = cells.sum(axis=1), mixtures.best_variance(cells, rates, 0)[0]
+    one = mixtures.best_variance(cells, rates, (0, 1)).item()
     daily = mixtures.best_variance(totals, rates.sum(), 0).item()
     models = [
-        poisson,
-        min(independent, key=lambda model: model.bic),
-        Arrivals("Daily busyness", bic(mixtures.gain(totals, rates.sum(), daily).sum(), 1), daily),
+        model("Poisson", 0.0),
+        best(
+            [
+                model("Poisson-gamma", mixtures.gain(cells, rates, v).sum(), 0, v)
+                for v in (one, each)
+            ]
+        ),
+        model("Daily busyness", mixtures.gain(totals, rates.sum(), daily).sum(), daily),
     ]
     if rates.size == 1:  # the day is the period, so the two factors are one
         return models
     pair = mixtures.best_pair(cells, rates, (daily, one - daily))
-    return [
-        *models,
-        Arrivals("Both factors", bic(mixtures.joint_gain(cells, rates, *pair), 2), *pair),
-    ]
+    pairs: list[tuple[float, float | Floats]] = [pair]
+    if len(counts) >= _DAYS_FOR_OWN and cells.size <= _MOST_COUNTS_FOR_OWN:
+        pairs.append(mixtures.best_with_own(cells, rates, pair))
+    both = [model("Both factors", mixtures.joint_gain(cells, rates, *p), *p) for p in pairs]
+    return [*models, best(both)]
 
 
 def best(models: list[Arrivals]) -> Arrivals:

@@ -8,7 +8,7 @@ import numpy as np
 from ctmc_cc.model.tables import Floats
 
 
-class Choices(NamedTuple):
+class Settings(NamedTuple):
     """The options of a fit. Times are seconds."""
 
     level: float = 0.8
@@ -18,6 +18,7 @@ class Choices(NamedTuple):
     handle_time: float | None = None
     patience: float | None = None
     seed: int = 1
+    threads: int | None = None
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Draft:
     comments: dict[tuple[str, ...], str] = field(default_factory=dict)
     findings: list[str] = field(default_factory=list)  # paragraphs that open the file
     warnings: list[str] = field(default_factory=list)
+    comparison: str = ""  # the finding that sets the simulation beside a call log
 
     def put(self, path: tuple[str, ...], value: Any, comment: str = "") -> None:
         """Set the key at a path such as ("calls", "sales", "volume")."""
@@ -38,16 +40,21 @@ class Draft:
         if comment:
             self.comments[path] = comment
 
-    def heading(self) -> str:
+    def heading(self, source: str) -> str:
         """The findings and the warnings, as one text."""
-        return "\n\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
+        first = f"Fitted to {source}. Each comment says what was estimated and what was assumed."
+        return "\n\n".join([first, *self.findings, *(f"Warning: {text}" for text in self.warnings)])
 
 
 def tidy(numbers: Floats | float, digits: int = 3) -> Any:
     """A number or a list, with this many significant digits and at least one decimal."""
     if np.ndim(numbers):
         return [tidy(number, digits) for number in np.asarray(numbers).tolist()]
-    return round(float(numbers), 1) if numbers >= 10 ** (digits - 1) else float(f"{numbers:.{digits}g}")
+    return (
+        round(float(numbers), 1)
+        if numbers >= 10 ** (digits - 1)
+        else float(f"{numbers:.{digits}g}")
+    )
 
 
 def counted(number: float, noun: str) -> str:

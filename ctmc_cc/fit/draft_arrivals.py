@@ -28,7 +28,9 @@ def add_arrivals(
     for name, volume in zip(records.queues, means.T, strict=True):
         comment = f"Estimated: the average of {days}, {tidy(volume.sum()):,g} calls in all."
         counted_once = f"Estimated: the {counted(volume.sum(), 'call')} of the one day."
-        draft.put(("calls", name, "volume"), tidy(volume, 4), comment if counts[1:].size else counted_once)
+        draft.put(
+            ("calls", name, "volume"), tidy(volume, 4), comment if counts[1:].size else counted_once
+        )
     models = arrivals.fit_arrivals(counts)
     if len(models) == 1:
         draft.findings.append(
@@ -69,24 +71,42 @@ def _comparison(models: list[arrivals.Arrivals], counts: Floats, rng: np.random.
         ]
         for model in models
     ]
-    headers = ["Arrivals", "BIC above the best", "Daily shape", "Daily deviation", "Periods rejected"]
+    headers = [
+        "Arrivals",
+        "BIC above the best",
+        "Daily shape",
+        "Daily deviation",
+        "Periods rejected",
+    ]
+    mean, variance = totals.mean(), totals.var(ddof=1)
+    shape = (
+        f"; busyness shape {tidy(mean**2 / (variance - mean)):,g} by moments"
+        if variance > mean
+        else ""
+    )
     return (
-        f"A day has {totals.mean():,.0f} calls on average, with variance {totals.var(ddof=1):,.0f} "
-        f"(deviation {totals.std(ddof=1):,.0f}). Each model below was fitted by maximum likelihood, "
+        f"A day has {mean:,.0f} calls on average, with variance {variance:,.0f} (deviation "
+        f"{math.sqrt(variance):,.0f}{shape}). Each model below was fitted by maximum likelihood, "
         "and tested in each period by a bootstrapped Kolmogorov-Smirnov test at 5%. "
         f"Chosen, for the lowest BIC: {chosen.name}.\n\n{table(headers, rows)}"
     )
 
 
-def _add_factors(draft: Draft, model: arrivals.Arrivals, queues: tuple[str, ...], counts: Floats) -> None:
+def _add_factors(
+    draft: Draft, model: arrivals.Arrivals, queues: tuple[str, ...], counts: Floats
+) -> None:
     if model.daily:
         # The error of a normal sample's deviation, where noise hides part of it.
         means, cv = counts.mean(axis=0), math.sqrt(model.daily)
         error = (model.daily_deviation(means) / means.sum()) ** 2 / cv / math.sqrt(2 * len(counts))
-        comment = f"Estimated: one factor on a whole day's calls, of cv {cv:.3f} ±{1.96 * error:.3f}."
+        comment = (
+            f"Estimated: one factor on a whole day's calls, of cv {cv:.3f} ±{1.96 * error:.3f}."
+        )
         draft.put(("busyness",), {"shape": tidy(1 / model.daily)}, comment)
     for k, name in enumerate(queues if np.any(model.by_period) else ()):
-        variance = np.asarray(model.by_period)[:, k] if np.ndim(model.by_period) else model.by_period
+        variance = (
+            np.asarray(model.by_period)[:, k] if np.ndim(model.by_period) else model.by_period
+        )
         comment = "Estimated: a factor of its own on each period's calls (Poisson-gamma)."
         cv = tidy(np.sqrt(np.maximum(variance, 10 * mixtures.LEAST_VARIANCE)))
         draft.put(("calls", name, "period_busyness"), {"cv": cv}, comment)

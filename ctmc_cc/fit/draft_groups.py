@@ -27,7 +27,9 @@ def add_groups(draft: Draft, log: CallLog, grid: Grid) -> None:
     known = answered & (log.group >= 0) if by_group else answered
     used, group = np.unique(log.group[known] * by_group, return_inverse=True)
     start, handle = start[known], handle[known]
-    peaks = [presence.mean_peak(start[group == i], handle[group == i], grid) for i in range(len(used))]
+    peaks = [
+        presence.mean_peak(start[group == i], handle[group == i], grid) for i in range(len(used))
+    ]
     names = [log.groups[i] for i in used] if by_group else ["agents"]
     skills = _calls_by(group, log.queue[known], len(log.queues)) > 0
     _put_groups(draft, dict.fromkeys(names, ""), skills, np.transpose(peaks))
@@ -58,6 +60,11 @@ def _from_agents(draft: Draft, log: CallLog, grid: Grid, start: Floats, handle: 
         for i, (size, n) in enumerate(zip(people.tolist(), calls.tolist(), strict=True))
     }
     _put_groups(draft, comments, groups.skills, presence.mean_present(work, grid, len(people)))
+    for i, name in enumerate(comments):
+        # At equal costs, the search would move any number in and out of such a group.
+        if np.all(groups.skills >= groups.skills[i], axis=1).sum() > 1:
+            comment = "Assumed: no more than today, since a wider group can do the same work."
+            draft.put(("groups", name, "max_agents"), int(people[i]), comment)
     draft.findings.append(
         f"{counted(people.sum(), 'agent')} showed {counted(groups.sets_seen, 'set')} of skills, "
         f"merged into {counted(len(people), 'group')}. An agent counts as present on calls and "
@@ -68,7 +75,9 @@ def _from_agents(draft: Draft, log: CallLog, grid: Grid, start: Floats, handle: 
         draft.warnings.append(_on_overlaps(work.overlaps / len(agent), log.transfer_column))
 
 
-def _put_groups(draft: Draft, comments: dict[str, str], skills: np.ndarray, present: Floats) -> None:
+def _put_groups(
+    draft: Draft, comments: dict[str, str], skills: np.ndarray, present: Floats
+) -> None:
     queues, agents = np.array(list(draft.model["calls"]), object), presence.whole_agents(present)
     if (bare := ~skills.any(axis=0)).any():
         skills[0] |= bare
@@ -104,6 +113,6 @@ def _on_overlaps(share: float, column: str | None) -> str:
         else "If a transfer frees the agent, name its time with --column transferred=HEADER."
     )
     return (
-        f"Agents answered {share:.0%} of their calls before their last one had ended, so the handle "
-        f"times hold time that was not theirs, and the model needs too many agents. {remedy}"
+        f"Agents answered {share:.0%} of their calls before their last one had ended, so the "
+        "handle times hold time that was not theirs, and the model needs too many agents. " + remedy
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ctmc_cc.fit.draft import Choices, Draft
+from ctmc_cc.fit.draft import Draft, Settings
 from ctmc_cc.model.tables import Floats
 
 # A target on fewer calls than these takes long to verify, and staffs for a handful of callers.
@@ -15,27 +15,32 @@ def large_queues(means: Floats) -> np.ndarray:
     return daily >= min(_CALLS_A_DAY, _SHARE_OF_CALLS * daily.sum(), daily.max())
 
 
-def add_targets(draft: Draft, means: Floats, choices: Choices, *, apart: bool) -> None:
+def add_targets(draft: Draft, means: Floats, settings: Settings, *, apart: bool) -> None:
     """For the day and each period, and for each large queue. `apart` if no agents are shared."""
-    target = {"level": choices.level, "within": choices.within}
+    target = {"level": settings.level, "within": settings.within}
     comment = "Assumed, from --target: the service level to reach over the day, and in each period."
     draft.put(("target",), target, comment)
     large = large_queues(means)
     if not apart or large.sum() == 1:
-        _add_period_target(draft, (), means.sum(axis=1), choices)
+        _add_period_target(draft, (), means.sum(axis=1), settings)
     for name, volume, own in zip(draft.model["calls"], means.T, large, strict=True):
         if own and len(large) > 1:
             draft.put(("calls", name, "target"), target, "Assumed, from --target.")
             if apart and large.sum() > 1:
-                _add_period_target(draft, ("calls", name), volume, choices)
+                _add_period_target(draft, ("calls", name), volume, settings)
         elif not own:
             draft.comments["calls", name] = "Too small for a target of its own."
 
 
-def _add_period_target(draft: Draft, owner: tuple[str, ...], volume: Floats, choices: Choices) -> None:
-    rare = (volume > 0) & (volume < _CALLS_A_PERIOD)
+def _add_period_target(
+    draft: Draft, owner: tuple[str, ...], volume: Floats, settings: Settings
+) -> None:
+    rare = (volume < _CALLS_A_PERIOD) & np.any((volume > 0) & (volume < _CALLS_A_PERIOD))
     draft.put(
         (*owner, "period_target"),
-        {"level": ~rare * choices.level if rare.any() else choices.level, "within": choices.within},
+        {
+            "level": ~rare * settings.level if rare.any() else settings.level,
+            "within": settings.within,
+        },
         "Periods that expect less than one call have none." * bool(rare.any()),
     )

@@ -37,7 +37,8 @@ def add_handle_times(
     pooled = fit_handle_time(data, periods, rng)
     spread = f" (cv {pooled.cv:.2f})" if pooled.cv else ""
     draft.findings.append(
-        f"Over {counted(pooled.calls, 'call')}, the handle time averages {pooled.mean:.1f} s{spread}."
+        f"Over {counted(pooled.calls, 'call')}, the handle time averages "
+        f"{pooled.mean:.1f} s{spread}."
     )
     for k, name in enumerate(names):
         own = data.take(queue == k)
@@ -46,7 +47,7 @@ def add_handle_times(
             comment = _on_handle_time(fit, len(own.calls))
         else:
             fit = pooled._replace(by_period=None)
-            comment = f"Assumed: that of all calls, for want of more than {own.calls.sum():.0f} here."
+            comment = "Assumed: that of all calls, as this type has too few to go by."
         draft.put(("calls", name, "handle_time"), _distribution(fit), comment)
         if (fit.cv or 0) > _WIDEST_CV:
             draft.warnings.append(
@@ -62,7 +63,9 @@ def _distribution(fit: HandleTime) -> dict[str, object]:
 
 
 def _on_handle_time(fit: HandleTime, values: int) -> str:
-    source = counted(fit.calls, "call") + f" in {counted(values, 'interval')}" * (values != fit.calls)
+    source = counted(fit.calls, "call") + f" in {counted(values, 'interval')}" * (
+        values != fit.calls
+    )
     if fit.cv is None:
         text = f"Estimated from {source}, which do not show the spread. Assumed: exponential."
     else:
@@ -124,5 +127,6 @@ def _on_patience(pooled: Waits, waited: Sequence[float], differ: bool) -> str:
         f"±{1.96 * pooled.patience / math.sqrt(pooled.hang_ups):,.0f}, assumed exponential, with "
         f"answered calls counted as censored. (Those who hung up had waited {np.mean(waited):,.0f} "
         f"s, but they are the least patient.) {balking}"
-        + " The call types differ, by BIC." * differ
+        + " The call types differ, by BIC."
+        * differ
     )

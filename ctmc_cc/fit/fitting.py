@@ -5,7 +5,7 @@ import numpy as np
 from ctmc_cc import erlang
 from ctmc_cc.errors import InputError, OptionError
 from ctmc_cc.fit.days import Grid, make_grid, on_weekdays
-from ctmc_cc.fit.draft import Choices, Draft, counted
+from ctmc_cc.fit.draft import Draft, Settings, counted
 from ctmc_cc.fit.draft_arrivals import add_arrivals, days_text
 from ctmc_cc.fit.draft_groups import add_groups
 from ctmc_cc.fit.draft_targets import add_targets, large_queues
@@ -16,82 +16,78 @@ from ctmc_cc.fit.validation import add_comparison
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.distributions import moments
 from ctmc_cc.model.tables import Floats
-from ctmc_cc.model.values import clock_text, duration_text
+from ctmc_cc.model.values import DAY, clock_text, duration_text
 
 _USUAL_PERIOD, _SHORTEST_PERIOD = 1800.0, 900.0
 _MOST_QUEUES = 500
 
 
-def fit_call_log(log: CallLog, choices: Choices, threads: int | None = None) -> Draft:
-    """The model, with a simulation of it beside what was observed."""
-    log, rng = on_weekdays(log, choices.weekdays), np.random.default_rng(choices.seed)
-    _check_queues(log.queues)
+def fit_records(records: History | CallLog, settings: Settings) -> Draft:
+    """A model that can be simulated and solved as it stands."""
+    rng = np.random.default_rng(settings.seed)
+    if len(records.queues) > _MOST_QUEUES:
+        raise InputError(
+            f"{len(records.queues):,} queues are too many. Name the right column with --column "
+            "queue=HEADER, or take all calls together with --column queue=."
+        )
+    if isinstance(records, CallLog):
+        return _from_call_log(on_weekdays(records, settings.weekdays), settings, rng)
+    draft = _from_history(on_weekdays(records, settings.weekdays), settings, rng)
+    Center(**draft.model)
+    return draft
+
+
+def _from_call_log(log: CallLog, settings: Settings, rng: np.random.Generator) -> Draft:
     answered, hung_up = np.sum(log.outcome == ANSWERED), np.sum(log.outcome == ABANDONED)
     if not answered:
         raise InputError("no call was answered. Check which columns were taken for what.")
-    grid, draft = make_grid(log.time, choices.period or _USUAL_PERIOD), Draft()
+    grid, draft = make_grid(log.time, settings.period or _USUAL_PERIOD), Draft()
     other = len(log.time) - answered - hung_up
     facts = (
         f"{counted(len(log.time), 'call')} to {counted(len(log.queues), 'queue')} on "
         f"{days_text(log, grid)}: {answered:,} were answered and {hung_up:,} hung up."
-        + f" The other {other:,} were blocked or sent elsewhere, which the model leaves out." * bool(other)
+        + f" The other {other:,} were blocked or sent elsewhere, which the model leaves out."
+        * bool(other)
     )
     draft.findings.append(" ".join([facts, *log.remarks]))
     counts = grid.counts(log)
     add_arrivals(draft, log, grid, counts, rng)
     singles = Averages(log.handle_time, 1.0 * (log.outcome == ANSWERED), grid.period)
-    add_handle_times(draft, singles, log.queue, choices.handle_time, rng)
-    add_patience(draft, log, choices.patience)
+    add_handle_times(draft, singles, log.queue, settings.handle_time, rng)
+    add_patience(draft, log, settings.patience)
     add_groups(draft, log, grid)
-    add_targets(draft, counts.mean(axis=0), choices, apart=False)
-    add_comparison(draft, log, choices.seed, threads)
+    add_targets(draft, counts.mean(axis=0), settings, apart=False)
+    add_comparison(draft, log, settings.seed, settings.threads)
     return draft
 
 
-def fit_history(history: History, choices: Choices) -> Draft:
-    """The model, with the agents that Erlang's formulas ask for."""
-    history, rng = on_weekdays(history, choices.weekdays), np.random.default_rng(choices.seed)
-    history, draft = _while_open(history), Draft()
-    _check_queues(history.queues)
-    grid = make_grid(history.time, _period(history.interval, choices.period))
+def _from_history(history: History, settings: Settings, rng: np.random.Generator) -> Draft:
+    draft = Draft()
+    grid = make_grid(history.time, _period(history.interval, settings.period))
     facts = (
         f"{counted(history.calls.sum(), 'call')} to {counted(len(history.queues), 'queue')} on "
-        f"{days_text(history, grid)}. An interval with no row counts as one with no calls."
+        f"{days_text(history, grid)}. Days with no calls are left out, and "
+        "intervals with no row count as having none."
     )
     draft.findings.append(" ".join([facts, *history.remarks]))
     counts = grid.counts(history, history.calls)
     add_arrivals(draft, history, grid, counts, rng)
     _on_part_periods(draft, history, grid)
     averages = Averages(history.handle_time, history.handled, grid.period)
-    add_handle_times(draft, averages, history.queue, choices.handle_time, rng)
-    assume_patience(draft, choices.patience, "interval totals do not show their patience")
-    _add_erlang_groups(draft, counts.mean(axis=0), choices)
-    add_targets(draft, counts.mean(axis=0), choices, apart=True)
+    add_handle_times(draft, averages, history.queue, settings.handle_time, rng)
+    assume_patience(draft, settings.patience, "interval totals do not show their patience")
+    _add_erlang_groups(draft, counts.mean(axis=0), settings)
+    add_targets(draft, counts.mean(axis=0), settings, apart=True)
     return draft
 
 
-def _check_queues(queues: tuple[str, ...]) -> None:
-    if len(queues) > _MOST_QUEUES:
-        raise InputError(
-            f"{len(queues):,} queues are too many. Name the right column with --column "
-            "queue=HEADER, or take all calls together with --column queue=."
-        )
-
-
-def _while_open(history: History) -> History:
-    """Without the days, queues and outer hours that have no calls at all."""
-    if not history.calls.any():
-        raise InputError("there are no calls in it. Check which column was taken for the volume.")
-    return history.take(history.calls > 0)
-
-
-def _period(interval: float | None, asked: float | None) -> float:
-    if interval is None:
-        if asked is None:
-            raise OptionError("period: the rows do not show their length. Give it, as in 30m.")
-        return asked
+def _period(interval: float, asked: float | None) -> float:
     if asked is None:
-        return _USUAL_PERIOD if interval < _SHORTEST_PERIOD and not _USUAL_PERIOD % interval else interval
+        return (
+            _USUAL_PERIOD
+            if interval < _SHORTEST_PERIOD and not _USUAL_PERIOD % interval
+            else interval
+        )
     if asked % interval:
         raise OptionError(
             f"period: the file's intervals last {duration_text(interval)}. Use a multiple of that."
@@ -100,8 +96,8 @@ def _period(interval: float | None, asked: float | None) -> float:
 
 
 def _on_part_periods(draft: Draft, history: History, grid: Grid) -> None:
-    clock, opening = history.time - grid.days[grid.day] * 86400.0, grid.first * grid.length
-    first, last = clock.min(), clock.max() + (history.interval or grid.length)
+    clock, opening = history.time - grid.days[grid.day] * DAY, grid.first * grid.length
+    first, last = clock.min(), clock.max() + history.interval
     if first > opening or last < opening + grid.periods * grid.length:
         draft.warnings.append(
             f"The calls run from {clock_text(first)} to {clock_text(last)}, which fills only part "
@@ -110,7 +106,7 @@ def _on_part_periods(draft: Draft, history: History, grid: Grid) -> None:
         )
 
 
-def _add_erlang_groups(draft: Draft, means: Floats, choices: Choices) -> None:
+def _add_erlang_groups(draft: Draft, means: Floats, settings: Settings) -> None:
     names, large = list(draft.model["calls"]), large_queues(means)
     owner = np.where(large, np.arange(len(names)), means.sum(axis=0).argmax())
     members = {names[k]: np.flatnonzero(owner == k) for k in np.flatnonzero(large).tolist()}
@@ -125,18 +121,20 @@ def _add_erlang_groups(draft: Draft, means: Floats, choices: Choices) -> None:
     work = means * np.transpose([np.resize(moments(c.handle_time)[0], len(means)) for c in calls])  # type: ignore[arg-type]
     for name, own in members.items():
         totals = zip(means[:, own].sum(axis=1), work[:, own].sum(axis=1), strict=True)
-        agents = [_erlang_agents(*total, draft.model["period"], choices) for total in totals]
-        comment = f"Assumed, for `simulate`: what Erlang {'A' if choices.patience else 'C'} asks for."
+        agents = [_erlang_agents(*total, draft.model["period"], settings) for total in totals]
+        comment = (
+            f"Assumed, for `simulate`: what Erlang {'A' if settings.patience else 'C'} asks for."
+        )
         draft.put(("groups", name, "agents"), agents, comment)
 
 
-def _erlang_agents(volume: float, work: float, period: float, choices: Choices) -> int:
+def _erlang_agents(volume: float, work: float, period: float, settings: Settings) -> int:
     if not volume:
         return 0
     return erlang.calculate(
         volume=volume,
         period=period,
         handle_time=work / volume,
-        patience=choices.patience,
-        target=f"{100 * choices.level:f}%/{choices.within:f}",
+        patience=settings.patience,
+        target=f"{100 * settings.level:f}%/{settings.within:f}",
     ).agents

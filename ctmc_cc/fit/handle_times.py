@@ -64,17 +64,22 @@ def fit_handle_time(data: Averages, periods: int, rng: np.random.Generator) -> H
 
 
 def _drift(data: Averages, periods: int) -> tuple[float, Floats]:
-    """A one-way analysis of variance by period: the true means' cv, and each period's mean."""
-    mean = np.average(data.seconds, weights=data.calls)
-    calls = np.bincount(data.period, data.calls, periods)
-    work = np.bincount(data.period, data.calls * data.seconds, periods)
-    own, used = work / np.maximum(calls, 1e-9), np.count_nonzero(calls)
-    means = np.where((calls >= FEWEST_VALUES) & (own > 0), own, mean)
+    """A one-way analysis of variance by period: the true means' cv, and each period's mean.
+
+    The periods with few calls are taken together, as one more.
+    """
+    few = np.bincount(data.period, data.calls, periods) < FEWEST_VALUES
+    part_of = np.where(few, periods, np.arange(periods))
+    part, mean = part_of[data.period], np.average(data.seconds, weights=data.calls)
+    calls = np.bincount(part, data.calls, periods + 1)
+    own = np.bincount(part, data.calls * data.seconds, periods + 1) / np.maximum(calls, 1e-9)
+    means = np.where((calls >= FEWEST_VALUES) & (own > 0), own, mean)[part_of]
+    used = np.count_nonzero(calls)
     spare = len(data.seconds) - used
     if used < 2 or spare < FEWEST_VALUES:
         return 0.0, means
     between = np.sum(calls * (own - mean) ** 2) / (used - 1)
-    within = np.sum(data.calls * (data.seconds - own[data.period]) ** 2) / spare
+    within = np.sum(data.calls * (data.seconds - own[part]) ** 2) / spare
     if special.fdtrc(used - 1, spare, between / max(within, 1e-9)) > 0.001:
         return 0.0, means
     return math.sqrt((between - within) * (used - 1) / calls.sum()) / mean, means

@@ -30,9 +30,9 @@ class Records:
 
 @dataclass(frozen=True)
 class History(Records):
-    """Totals by interval and queue. `time` is the interval's start, and NaN means not given."""
+    """Totals of each interval and queue with calls. `time` is the start; NaN is not given."""
 
-    interval: float | None  # None if the rows do not show it
+    interval: float
     calls: Floats
     handled: Floats
     handle_time: Floats  # the average over the calls handled

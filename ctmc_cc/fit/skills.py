@@ -13,6 +13,7 @@ from ctmc_cc.model.tables import Floats, Ints
 MOST_GROUPS = 6
 _BY_CHANCE = 3.0  # a loss per agent: they would have missed the added skills 1 time in 20 anyway
 _STRAY = 0.05  # of the calls that an agent with the skill would have had
+_SMALL = 0.03  # of all calls; such a group joins one that has all its skills
 _MOST_SETS = 400  # that are compared in pairs
 
 
@@ -42,7 +43,7 @@ def find_groups(answered: Floats) -> Groups:
     for rare in by_size[_MOST_SETS:]:
         nearest = _losses(sets, volume, rare, alive)[0].argmin()
         _merge(sets, member, alive[nearest], rare)
-    alive = _merge_pairs(sets, volume, member, alive)
+    alive = _absorb_small(sets, volume, member, _merge_pairs(sets, volume, member, alive))
     order = alive[np.argsort(-sets.calls[alive], kind="stable")]
     place = np.zeros(seen, dtype=np.int64)
     place[order] = np.arange(len(order))
@@ -80,6 +81,15 @@ def _merge_pairs(sets: _Sets, volume: Floats, member: Ints, chosen: Ints) -> Int
         _merge(sets, member, chosen[kept], chosen[gone])
         alive[gone] = False
         losses[:, kept] = losses[:, :, kept] = _losses(sets, volume, chosen[kept], chosen)
+
+
+def _absorb_small(sets: _Sets, volume: Floats, member: Ints, alive: Ints) -> Ints:
+    for one in alive[sets.calls[alive] < _SMALL * volume.sum()]:
+        wider = alive[(alive != one) & (sets.skills[alive] >= sets.skills[one]).all(axis=1)]
+        if len(wider):
+            _merge(sets, member, wider[_losses(sets, volume, one, wider)[0].argmin()], one)
+            alive = alive[alive != one]
+    return alive
 
 
 def _merge(sets: _Sets, member: Ints, kept: int, gone: int) -> None:

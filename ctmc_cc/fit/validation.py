@@ -39,7 +39,8 @@ def add_comparison(draft: Draft, log: CallLog, seed: int, threads: int | None) -
         [label, figure(measure, value), figure(measure, **vars(result.estimate(measure)))]
         for label, (measure, value) in zip(labels, seen.items(), strict=True)
     ]
-    draft.findings.append(table(["With the agents present", "Observed", "Simulated"], rows))
+    draft.comparison = table(["With the agents present", "Observed", "Simulated"], rows)
+    draft.findings.append(draft.comparison)
     real, simulated = seen["service_level"], result.service_level().value
     if real is not None and simulated is not None and abs(real - simulated) > _WIDE_GAP:
         draft.warnings.append(

@@ -187,3 +187,13 @@ def test_rounding_keeps_each_periods_total():
 )
 def test_weekdays_as_people_write_them(text, days):
     assert parse_weekdays(text) == days
+
+
+def test_both_factors_with_a_shape_for_each_period():
+    cv = np.array([0.1, 0.1, 0.4, 0.4])[:, None]
+    model = arrivals.best(arrivals.fit_arrivals(counts_with(0.2, cv, days=1000)))
+    assert model.name == "Both factors"
+    unknown = 0.01  # of the day's factor, which blurs every estimate
+    error = (cv**2 + 1 / MEANS[:, :1] + unknown) / cv / math.sqrt(2000)
+    assert np.all(np.abs(np.sqrt(model.by_period[:, :1]) - cv) <= 4 * error)
+    assert abs(math.sqrt(model.daily) - 0.2) <= 4 * (0.04 + unknown) / 0.2 / math.sqrt(2000)

@@ -1,0 +1,80 @@
+"""Past calls by interval, in any layout that a forecast may have, but over any number of days."""
+
+import numpy as np
+
+from ctmc_cc.files.forecast import handle_times
+from ctmc_cc.files.forecast.reader import NAMELESS, _Sheet
+from ctmc_cc.files.forecast.roles import MEASURES
+from ctmc_cc.files.forecast.timeline import Timeline, days_in, timeline
+from ctmc_cc.files.tables import Table
+from ctmc_cc.files.tables.layout import Series, Subject, unfold
+from ctmc_cc.files.tables.timing import NO_YEAR, day_text
+from ctmc_cc.fit.records import History
+from ctmc_cc.model.values import DAY
+
+_MOST_CELLS = 20_000_000
+
+
+def read_history(table: Table, usual_period: float | None = None) -> History:
+    """The intervals that had calls. `usual_period` is for a table that cannot tell its own."""
+    series = unfold(table, Subject("queue", list(MEASURES)))
+    volumes = [one for one in series if one.role == "volume"]
+    if not volumes:
+        raise table.missing("volume")
+    timed = handle_times.needed(table, [one for one in series if one.role != "volume"])
+    timed = [one for one in timed if one.role != "handled"]
+    handled = [one for one in series if one.role == "handled" and timed]
+    used = {one.column.position for one in (*volumes, *timed, *handled)}
+    for one in (one for one in series if one.column.position not in used):
+        table.taken.pop(one.column, None)
+
+    dates, times = days_in(volumes), _timeline(table, volumes, usual_period)
+    sheet = _Sheet(table, times, volumes)
+    calls = sheet._counts(volumes).values
+    slot, queue = np.nonzero(calls > 0)
+    if not len(slot):
+        raise volumes[0].column.error(0, "is no calls, nor is any below. Check the column.")
+    seconds = sheet.handle_time(timed + handled, np.nan_to_num(calls))
+    answered = sheet._counts(handled).values
+    starts = times.first + slot * times.period
+    history = History(
+        time=starts if dates else starts % DAY,
+        dated=bool(dates) and dates[0] > NO_YEAR + 1000 * DAY,
+        queue=queue,
+        queues=tuple(name or NAMELESS for name in sheet.queues),
+        remarks=_on_blanks(volumes),
+        interval=times.period,
+        calls=calls[slot, queue],
+        handled=np.where(np.isnan(answered), calls, answered)[slot, queue],
+        handle_time=seconds[slot, queue],
+    )
+    return history.take(np.arange(len(slot)))
+
+
+def _timeline(table: Table, volumes: list[Series], usual: float | None) -> Timeline:
+    """The intervals of the fullest day, carried on over all days."""
+    dates, rows = np.unique(np.concatenate([one.when.date for one in volumes]), return_counts=True)
+    if len(dates) == 1:
+        return timeline(table, volumes, None, usual)
+    if all(np.isnan(one.when.clock).all() and np.isnan(one.when.number).all() for one in volumes):
+        raise table.error(
+            "it has dates but no times of day. Give one row per interval, or name the column of "
+            "times with --column start=HEADER."
+        )
+    fullest = dates[rows.argmax()]
+    one_day = [one.take(np.flatnonzero(one.when.date == fullest)) for one in volumes]
+    times = timeline(table, [one for one in one_day if one.names], None, usual)
+    # A day of margin on each side, for rows that give an interval's end.
+    first = dates[0] - DAY + times.first % DAY % times.period
+    periods = round((dates[-1] + 2 * DAY - first) / times.period)
+    if periods * len({name for one in volumes for name in one.names}) > _MOST_CELLS:
+        raise table.error(
+            f"it has too many intervals from {day_text(dates[0])} to {day_text(dates[-1])}. Check "
+            "those dates and the column of queues, or keep fewer days."
+        )
+    return times._replace(first=float(first), periods=periods)
+
+
+def _on_blanks(volumes: list[Series]) -> tuple[str, ...]:
+    blanks = sum(int(one.column.blank().sum()) for one in volumes)
+    return (f"So do {blanks:,} with an empty volume.",) if blanks else ()
