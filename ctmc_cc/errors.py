@@ -12,6 +12,14 @@ class OptionError(InputError):
     """An InputError in an option rather than in the model. The message begins with its name."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """A Ctrl-C that carries the result so far."""
+
+    def __init__(self, so_far: object) -> None:
+        super().__init__()
+        self.so_far = so_far
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or lists them when none is near."""
     names = list(choices)

@@ -1,42 +1,60 @@
-"""Running batches of replications: threads, the time limit and progress."""
+"""Running batches of replications: on threads or an executor, with a time limit and progress."""
 
 import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
-from typing import Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from ctmc_cc import options
+from ctmc_cc.errors import InputError, OptionError
 from ctmc_cc.jit.compiler import watch_compiling
 from ctmc_cc.model import values
 from ctmc_cc.progress import Progress
 
+if TYPE_CHECKING:
+    from ctmc_cc.remote.dispatcher import Dispatcher
+
 T = TypeVar("T")
 R = TypeVar("R")
+
+Workers = Any  # an Executor, a Dask client, or the address of a Dask scheduler
 
 
 class Runner:
     """The resources of one call of the library. Use it in a `with` block."""
 
     def __init__(
-        self, *, threads: int | None, time_limit: float | str | None = None, progress: bool = False
+        self,
+        *,
+        threads: int | None,
+        time_limit: float | str | None = None,
+        progress: bool = False,
+        executor: Workers = None,
     ) -> None:
         self.threads = options.thread_count(threads)
         self.time_limit = math.inf
         if time_limit is not None:
             self.time_limit = options.checked("time_limit", values.positive_duration, time_limit)
-        self._shown = progress
-        self._started = self._paused = time.perf_counter()
+        self.warnings: list[str] = []
+        self._shown, self._executor = progress, executor
+        self._remote: Dispatcher | None = None
 
     def __enter__(self) -> Self:
-        self._stack = ExitStack()
-        self.progress = Progress(shown=self._shown)
-        self._stack.callback(self.progress.close)
-        self._stack.enter_context(watch_compiling(self._on_compiling))
-        self._pool = ThreadPoolExecutor(self.threads)
-        self._stack.callback(self._pool.shutdown, cancel_futures=True)
+        with ExitStack() as stack:
+            if self._executor is not None:
+                self._remote = _dispatcher(self._executor, self.threads)
+                stack.callback(self._remote.close)
+            self.progress = Progress(shown=self._shown)
+            stack.callback(self.progress.close)
+            self._started = self._paused = time.perf_counter()
+            stack.enter_context(watch_compiling(self._on_compiling))
+            # Even one thread works apart from the caller's, which then always hears Ctrl-C.
+            self._pool = ThreadPoolExecutor(self.threads)
+            stack.callback(self._pool.shutdown, wait=False, cancel_futures=True)
+            self._stack = stack.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -54,19 +72,71 @@ class Runner:
         """The time used so far. Compiling does not count."""
         return time.perf_counter() - self._started
 
+    def work_locally(self) -> None:
+        """From now on. What is still out on the executor is forgotten."""
+        self._remote = None
+
     def map(self, function: Callable[[T], R], tasks: Iterable[T]) -> Iterator[R]:
-        """The results in order, with few tasks under way, so that stopping early is prompt."""
-        if self.threads == 1:
-            yield from map(function, tasks)
-            return
-        pending: deque[Future[R]] = deque()
+        """The results in order. For an executor's sake, the function must pickle."""
+        left = deque(tasks)
+        if self._remote is not None:
+            yield from self._map_remotely(self._remote, function, left)
+        yield from _in_order(
+            left, 2 * self.threads, lambda task: self._pool.submit(function, task), _result
+        )
+
+    def _map_remotely(self, remote: "Dispatcher", function: Any, left: deque[Any]) -> Iterator[Any]:
+        """A task gives the same numbers anywhere, so what a broken executor leaves can run here."""
         try:
-            for task in tasks:
-                pending.append(self._pool.submit(function, task))
-                if len(pending) > 2 * self.threads:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-        finally:
-            for future in pending:
-                future.cancel()
+            work = remote.pack(function)
+            yield from _in_order(
+                left,
+                3 * remote.slots,
+                lambda task: remote.submit(work, task),
+                lambda future, task: remote.result(future, work, task),
+            )
+        except InputError:
+            raise
+        except Exception as error:
+            self.work_locally()
+            self.warnings.append(
+                f"The workers failed ({type(error).__name__}: {error}), so this machine did the "
+                "rest. No number is affected."
+            )
+
+
+def _result(future: Future[R], _: object) -> R:
+    return future.result()
+
+
+def _in_order(
+    left: deque[T], most: int, start: Callable[[T], Future], finish: Callable[[Future, T], R]
+) -> Iterator[R]:
+    """Few tasks are under way, so stopping early is prompt. One leaves `left` when it is done."""
+    pending: deque[Future] = deque()
+    try:
+        while left:
+            while len(pending) < min(len(left), most + 1):
+                pending.append(start(left[len(pending)]))
+            result = finish(pending[0], left[0])
+            pending.popleft()
+            left.popleft()
+            yield result
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _dispatcher(executor: Workers, threads: int) -> "Dispatcher":
+    if isinstance(executor, str) or hasattr(executor, "get_executor"):
+        from ctmc_cc.remote.cluster import ClusterDispatcher
+
+        return ClusterDispatcher(executor)
+    if not isinstance(executor, Executor):
+        raise OptionError(
+            f"executor: got a {type(executor).__name__}. Pass a concurrent.futures executor, a "
+            "Dask client or a scheduler's address."
+        )
+    from ctmc_cc.remote.dispatcher import Dispatcher
+
+    return Dispatcher(executor, getattr(executor, "_max_workers", threads))

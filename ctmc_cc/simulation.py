@@ -7,13 +7,13 @@ import numpy as np
 
 from ctmc_cc import options
 from ctmc_cc.engines import choose_engine, staffing_warnings
-from ctmc_cc.errors import InputError
+from ctmc_cc.errors import InputError, Interrupted
 from ctmc_cc.model import values
 from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Ints, Tables, tabulate
 from ctmc_cc.observer import Method, Observer
-from ctmc_cc.runner import Runner
+from ctmc_cc.runner import Runner, Workers
 from ctmc_cc.sampling import Sample
 from ctmc_cc.stats.design import Stream, choose_design, fitted_to
 from ctmc_cc.stats.measures import Key, Readout, all_keys
@@ -33,6 +33,7 @@ def simulate(
     precision: float | None = None,
     seed: int = options.DEFAULT_SEED,
     threads: int | None = None,
+    executor: Workers = None,
     time_limit: float | str | None = None,
     skip: bool = True,
     progress: bool = False,
@@ -49,6 +50,8 @@ def simulate(
         precision: Stop when every whole-day service level has at most this half-width.
         seed: The same seed gives the same numbers, on any number of threads.
         threads: None uses every core.
+        executor: Where to simulate instead: a concurrent.futures executor, a Dask client, or the
+            address of a Dask scheduler. It changes no number.
         time_limit: Seconds, or a duration such as "30s", after which to stop early.
         skip: False makes the DTMC take every self-jump, to measure what skipping is worth.
         progress: Show progress on standard error.
@@ -62,6 +65,7 @@ def simulate(
         precision=precision,
         seed=seed,
         threads=threads,
+        executor=executor,
         time_limit=time_limit,
         skip=skip,
         progress=progress,
@@ -78,18 +82,21 @@ def simulate_many(
     precision: float | None = None,
     seed: int = options.DEFAULT_SEED,
     threads: int | None = None,
+    executor: Workers = None,
     time_limit: float | str | None = None,
     skip: bool = True,
     progress: bool = False,
 ) -> list[Result]:
     """Simulate several staffings on common random numbers. The options are those of `simulate`."""
     options.check_center(center)
-    with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
+    with Runner(
+        threads=threads, time_limit=time_limit, progress=progress, executor=executor
+    ) as runner:
         tables = tabulate(center)
         agents = np.array([staffing_array(center, staffing) for staffing in staffings])
         if len(agents) == 0:
             raise InputError("staffings: the list is empty. Give at least one staffing.")
-        engine, notes = choose_engine(tables, engine)
+        engine, notes = choose_engine(tables, engine, agents)
         stream = Stream(options.checked("seed", values.count, seed))
         goal = Goal(replications, precision)
         method = Method(engine, fitted_to(choose_design(tables, design, engine), goal.most), skip)
@@ -98,7 +105,9 @@ def simulate_many(
         sample = Sample(Observer(Readout(tables, all_keys(tables)), agents, method, stream))
         notes += goal.reach(sample, runner)
         warnings = [notes + staffing_warnings(tables, staffing) for staffing in agents]
-        return sample.results(runner.seconds, warnings)
+        results = sample.results(runner.seconds, warnings)
+    goal.pass_on_interrupt(results[0])
+    return results
 
 
 def _copies(tables: Tables, agents: Ints, stream: Stream, runner: Runner) -> tuple[int, ...]:
@@ -119,14 +128,29 @@ class Goal:
         self.most: float = options.DEFAULT_REPLICATIONS if precision is None else math.inf
         if replications is not None:
             self.most = options.at_least_one("replications", replications)
-        self._precision = precision
+        self._precision, self._interrupted = precision, False
         if precision is not None:
             self._precision = options.checked("precision", values.share, precision)
             options.checked("precision", values.positive, self._precision)
 
     def reach(self, sample: Sample, runner: Runner) -> list[str]:
-        """Grow the sample. Returns a warning if it had to stop short."""
+        """Grow the sample. Returns warnings, such as that it had to stop short."""
         runner.progress.describe("Simulating")
+        try:
+            notes = self._grow(sample, runner)
+        except KeyboardInterrupt:
+            if sample.count < 2:
+                raise
+            self._interrupted = True
+            notes = [f"Ctrl-C stopped the run after {sample.count:,} replications."]
+        return notes + runner.warnings
+
+    def pass_on_interrupt(self, so_far: object) -> None:
+        """After a Ctrl-C, stop the caller too. The command then prints what there is."""
+        if self._interrupted:
+            raise Interrupted(so_far)
+
+    def _grow(self, sample: Sample, runner: Runner) -> list[str]:
         pilot = _PILOT * max(sample.observer.method.design.strata // 3, 1)
         total = self.most if self._precision is None else min(self.most, pilot)
         while sample.grow(runner, int(total), runner.time_limit):

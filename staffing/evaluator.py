@@ -9,16 +9,19 @@ import numpy as np
 
 from ctmc_cc import attendance
 from ctmc_cc.changes import sample_changes
-from ctmc_cc.model.tables import Floats, Ints, Tables
+from ctmc_cc.engines import chain_steps, is_crawling
+from ctmc_cc.model.tables import Floats, Ints, Tables, runs
 from ctmc_cc.observer import Method, Observer
 from ctmc_cc.runner import Runner
 from ctmc_cc.sampling import Sample
 from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Readout
 from ctmc_cc.stats.sums import Estimates
+from staffing.checkpoint import Journal
 from staffing.space import Space
 from staffing.targets import Targets
 
+_LANES_WORTH = 10
 _FEWEST_UNITS = 12  # the search pools its errors over many samples, so each may be rough
 
 
@@ -60,6 +63,15 @@ class Slopes(NamedTuple):
     errors: Floats
 
 
+class Measured(NamedTuple):
+    """A sample's outcome. Arrays are (constraint, staffing)."""
+
+    scores: Floats
+    errors: Floats
+    correlations: Floats  # with the first staffing
+    replications: int
+
+
 class Evaluator:
     """Simulates choices. Every call takes fresh random numbers, common to its staffings."""
 
@@ -69,8 +81,9 @@ class Evaluator:
         self.tables, self.space, self.runner = tables, space, runner
         self.targets = Targets(tables)
         self.may_switch = engine == "auto" and tables.general  # to the detailed simulator
-        self.engine = "des" if engine == "des" or self.targets.is_outbound.any() else "dtmc"
-        self.deadline = math.inf
+        detailed = engine == "des" or self.targets.is_outbound.any()
+        self.engine = "des" if detailed or (engine == "auto" and _crawls(tables)) else "dtmc"
+        self.deadline, self.journal = math.inf, Journal()
         self._work_done = self._seconds = 1e-9
         self.points: dict[bytes, Point] = {}
         self._readout = Readout(tables, self.targets.keys)
@@ -103,14 +116,19 @@ class Evaluator:
         design = choose_design(self.tables, "auto", engine)
         return Method(engine, design._replace(fewest_units=_FEWEST_UNITS), paired=True)
 
-    def grow(self, sample: Sample, replications: int) -> Estimates:
-        """Run a sample, and return its scores. Raises OutOfTime past the deadline."""
+    def measure(self, sample: Sample, replications: int) -> Measured:
+        """Run a sample, or recall it. Raises OutOfTime past the deadline."""
         if (start := self.runner.seconds) > self.deadline:
             raise OutOfTime
-        sample.grow(self.runner, replications, self.deadline)
-        self._work_done += sample.observer.work * sample.count
-        self._seconds += self.runner.seconds - start
-        return self.scored(sample.estimates(), sample.count)
+        found = self.journal.recall(sample, replications)
+        if found is None:
+            sample.grow(self.runner, replications, self.deadline)
+            self._work_done += sample.observer.work * sample.count
+            self._seconds += self.runner.seconds - start
+            found = [*sample.estimates(), _correlations(sample)]
+            self.journal.record(sample, replications, found)
+        count = sample.count or replications
+        return Measured(*self.scored(Estimates(*found[:2]), count), found[2], count)
 
     def scored(self, estimates: Estimates, replications: int) -> Estimates:
         """The constraints' estimates, on the scale of scores."""
@@ -125,9 +143,8 @@ class Evaluator:
         """
         others = [point for point in others if point is not anchor]
         sample = self.sample([anchor, *others], self.engine)
-        scores, errors = self.grow(sample, replications)
-        count, own = sample.count, np.full(len(self.targets), float(sample.count))
-        correlation = _correlations(sample)
+        scores, errors, correlation, count = self.measure(sample, replications)
+        own = np.full(len(self.targets), float(count))
         trust = anchor.weight / (anchor.weight + count)
         luck = (scores[:, 0] - anchor.scores) * trust / np.maximum(errors[:, 0], 1e-12)
         for n, point in enumerate(others, 1):
@@ -156,19 +173,23 @@ class Evaluator:
         sample = sample_changes(
             self._readout, base, changes, self._method(self.engine), self.fresh_stream()
         )
-        scores, errors = self.grow(sample, replications)
-        count = sample.count
+        scores, errors, correlations, count = self.measure(sample, replications)
         point.absorb(
             scores[:, 0], errors[:, 0] * math.sqrt(count), np.full(len(scores), count), count
         )
         rises = (scores[:, 1:] - scores[:, :1]) / steps * share[moved]
-        noise = (
-            errors[:, 1:] * np.sqrt(2.0 - 2.0 * _correlations(sample)[:, 1:]) / step * share[moved]
-        )
+        noise = errors[:, 1:] * np.sqrt(2.0 - 2.0 * correlations[:, 1:]) / step * share[moved]
         slopes = Slopes(*np.zeros((3, len(scores), base.size)))
         slopes.gain[:, cells] = slopes.loss[:, cells] = rises[:, steps > 0]
         slopes.loss[:, down], slopes.errors[:, cells] = rises[:, steps < 0], noise[:, steps > 0]
         return slopes
+
+
+def _crawls(tables: Tables) -> bool:
+    """Whether even the chain's lanes cannot make up for its steps, with agents for the load."""
+    loads = tables.volume[:, tables.link_type] * tables.handle.mean / tables.center.period
+    agents = np.add.reduceat(loads, runs(tables.link_group)[0], axis=1)
+    return is_crawling(tables, chain_steps(tables, agents) / _LANES_WORTH)
 
 
 def _correlations(sample: Sample) -> Floats:

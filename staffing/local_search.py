@@ -127,7 +127,7 @@ class LocalSearch:
         return False
 
     def _trim(self) -> bool:
-        """Race the removals of one agent that look most harmless."""
+        """Race every removal of one agent, a pass at a time from those that look most harmless."""
         search, space, best = self._search, self._space, self._search.current
         model = self._model(best, _CAREFUL, reuse=True)
         options = np.flatnonzero((best.choice > space.lower) & (space.costs > 0))
@@ -135,12 +135,13 @@ class LocalSearch:
         choices = [
             best.choice - (np.arange(len(best.choice)) == n) for n in options[harm.argsort()]
         ]
-        choices = [choice for choice in choices if (space.slack(choice) >= 0).all()][:_PASS]
-        candidates = self._simulate(choices, best)
-        found = race(search, best, candidates, self._replications(_CAREFUL))
-        if found:
-            self._arrive()
-        return found
+        choices = [choice for choice in choices if (space.slack(choice) >= 0).all()]
+        for first in range(0, len(choices), _PASS):
+            candidates = self._simulate(choices[first : first + _PASS], best)
+            if race(search, best, candidates, self._replications(_CAREFUL)):
+                self._arrive()
+                return True
+        return False
 
     def _arrive(self) -> None:
         search = self._search

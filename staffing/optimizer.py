@@ -44,13 +44,18 @@ class Optimizer:
                 self._approach()
                 self._settle()
         except KeyboardInterrupt:
-            self.stopped = "interrupted"
+            self._stop("interrupted")
+            self._runner.work_locally()
         self._checks = [check for check in self._checks if check.sample.count]
         if not self._checks:
             search, points = self.search, self._evaluator.points.values()
             likely = min(filter(search.is_feasible, points), key=_cost, default=search.current)
             self._verify(search.best or likely, self._runner.seconds + _LAST_LOOK)
         return min(self._checks, key=_preference)
+
+    def _stop(self, cause: str) -> None:
+        self.stopped = cause
+        self._evaluator.journal.leave()
 
     def cheaper_undecided(self, answer: Verification) -> Point | None:
         """The cheapest point below the answer whose precise estimates meet the targets."""
@@ -155,7 +160,7 @@ class Optimizer:
             last > deadline and check.status == "undecided" and check.run(last)
         )
         if not settled and self.stopped == "done":
-            self.stopped = "time_limit"
+            self._stop("time_limit")
         scores = check.margins()[1] * targets.steepness(targets.limits)[:, 0]
         self.search.note_scores("verification", point.cost, scores, check.sample.count)
         return check
@@ -178,7 +183,7 @@ class Optimizer:
         evaluator, search = self._evaluator, self.search
         point, replications = search.current, max(replications, 30)
         evaluator.compare(point, [], replications)
-        scores, errors = evaluator.grow(evaluator.sample([point], "des"), replications)
+        scores, errors, *_ = evaluator.measure(evaluator.sample([point], "des"), replications)
         # The chain's own error here is left out: the points nearby are measured against this one.
         search.gap, search.gap_errors = scores[:, 0] - point.scores, errors[:, 0]
 
@@ -201,7 +206,7 @@ class Optimizer:
         try:
             yield
         except OutOfTime:
-            self.stopped = "time_limit"
+            self._stop("time_limit")
             if self.search.best is None:
                 self._fit_to_time()
 

@@ -14,6 +14,8 @@ from ctmc_cc.model.values import MOST_AGENTS
 from staffing.shifts import patterns
 from staffing.space import Space, cell_bounds, cell_costs, is_open
 
+_MOST_TERMS = 20_000_000  # periods worked, over every way and group
+
 
 class StandIn(NamedTuple):
     """An agent of one group who works as one of another for a period."""
@@ -29,9 +31,15 @@ class Roster:
     def __init__(self, tables: Tables, *, stand_ins: bool) -> None:
         self._tables, self._center = tables, tables.center
         center, self._open = tables.center, is_open(tables)
+        ways = list(patterns(center))
+        if sum(len(way.worked) for way in ways) * len(center.groups) > _MOST_TERMS:
+            raise InputError(
+                f"shifts: {len(ways):,} ways to work them, for {len(center.groups):,} groups, are "
+                f"past the limit of {_MOST_TERMS:,} periods in all. List fewer starts or breaks."
+            )
         self.assignments = [
             (pattern, i)
-            for pattern in patterns(center)
+            for pattern in ways
             for i, name in enumerate(center.groups)
             if name in (center.shifts[pattern.shift].groups or center.groups)
             and self._open[list(pattern.worked)].any() == self._open.any()

@@ -16,7 +16,7 @@ from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Floats, tabulate
 from ctmc_cc.observer import Method
-from ctmc_cc.runner import Runner
+from ctmc_cc.runner import Runner, Workers
 from ctmc_cc.simulation import Goal, simulate
 from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Key, Readout
@@ -113,6 +113,7 @@ def subgradient(
     replications: int | None = None,
     seed: int = options.DEFAULT_SEED,
     threads: int | None = None,
+    executor: Workers = None,
     time_limit: float | str | None = None,
     progress: bool = False,
 ) -> Subgradient:
@@ -122,10 +123,12 @@ def subgradient(
     `ctmc_cc.simulate`.
     """
     options.check_center(center)
-    with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
+    with Runner(
+        threads=threads, time_limit=time_limit, progress=progress, executor=executor
+    ) as runner:
         tables, base = tabulate(center), staffing_array(center, agents)
         step = options.checked("step", values.headcount, options.at_least_one("step", step))
-        engine, notes = choose_engine(tables, engine)
+        engine, notes = choose_engine(tables, engine, base)
         stream, goal = Stream(options.checked("seed", values.count, seed)), Goal(replications, None)
         readout = Readout(tables, _service_levels(center))
         changes = np.column_stack([*np.indices(base.shape).reshape(2, -1), base.ravel() + step])
@@ -138,7 +141,7 @@ def subgradient(
             for part in sample.sums.differences()
         )
         again = partial(simulate, center, base.T, engine=engine, seed=seed, threads=threads)
-        return Subgradient(
+        found = Subgradient(
             center=center,
             step=step,
             engine=engine,
@@ -151,6 +154,8 @@ def subgradient(
             _half_widths=sample.half_widths(errors),
             _simulate_base=partial(again, replications=sample.count, progress=progress),
         )
+    goal.pass_on_interrupt(found)
+    return found
 
 
 def _service_levels(center: Center) -> list[Key]:

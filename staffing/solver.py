@@ -1,6 +1,7 @@
 """`solve` and `schedule`: the same search, over agents or over shifts."""
 
 import contextlib
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -12,10 +13,11 @@ from ctmc_cc.errors import InputError, OptionError
 from ctmc_cc.model import values
 from ctmc_cc.model.center import Center, threshold
 from ctmc_cc.model.tables import Ints, Tables, tabulate
-from ctmc_cc.runner import Runner
+from ctmc_cc.runner import Runner, Workers
 from ctmc_cc.stats.result import Result
 from staffing.baseline import erlang_schedule_cost, erlang_staffing
 from staffing.caveats import caveats
+from staffing.checkpoint import Journal, open_journal
 from staffing.evaluator import Evaluator
 from staffing.optimizer import Optimizer
 from staffing.payroll import on_phones, payroll, whole_people
@@ -34,6 +36,8 @@ def solve(
     seed: int = options.DEFAULT_SEED,
     time_limit: float | str | None = None,
     threads: int | None = None,
+    executor: Workers = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
 ) -> Solution:
     """Find the cheapest agents per group and period that meet the center's targets.
@@ -47,15 +51,21 @@ def solve(
         seed: The same seed gives the same answer, unless the time limit cuts the search short.
         time_limit: Seconds, or a duration such as "30s". Compiling on first use does not count.
         threads: None uses every core.
+        executor: As in `ctmc_cc.simulate`.
+        checkpoint: A file that records the search. If it exists, the search goes on from it.
         progress: Show progress on standard error.
     """
     options.check_center(center)
-    with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
+    with Runner(
+        threads=threads, time_limit=time_limit, progress=progress, executor=executor
+    ) as runner:
         tables = tabulate(center)
         space = staffing_space(tables)
         make = _searcher(tables, runner, engine, seed)
         usual = space.cost(erlang_staffing(tables, space).ravel())
-        optimizer, check = _optimize(make, space)
+        task = {"command": "solve", "seed": int(seed), "engine": engine}
+        with open_journal(checkpoint, center, task) as journal:
+            optimizer, check = _optimize(make, space, journal)
         fields = _fields(optimizer, check, space.agents(check.point.choice))
         return Solution(**fields, erlang_cost=usual)
 
@@ -68,6 +78,8 @@ def schedule(
     seed: int = options.DEFAULT_SEED,
     time_limit: float | str | None = None,
     threads: int | None = None,
+    executor: Workers = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
 ) -> Schedule:
     """Find the cheapest shifts that meet the center's targets. Other options are as in `solve`.
@@ -75,12 +87,20 @@ def schedule(
     With `stand_ins`, an agent may work for a period in a group whose skills are a subset of theirs.
     """
     options.check_center(center)
-    with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
+    with Runner(
+        threads=threads, time_limit=time_limit, progress=progress, executor=executor
+    ) as runner:
         tables = tabulate(center)
         roster = Roster(tables, stand_ins=stand_ins)
         make = _searcher(tables, runner, engine, seed)
         usual = erlang_schedule_cost(tables, Roster(tables, stand_ins=False).space)
-        optimizer, check = _optimize(make, roster.space)
+        task = {
+            "command": "schedule" + " --stand-ins" * stand_ins,
+            "seed": int(seed),
+            "engine": engine,
+        }
+        with open_journal(checkpoint, center, task) as journal:
+            optimizer, check = _optimize(make, roster.space, journal)
         choice = check.point.choice
         return Schedule(
             **_fields(optimizer, check, roster.paid_agents(choice)),
@@ -93,33 +113,38 @@ def schedule(
 
 def _searcher(
     tables: Tables, runner: Runner, engine: str, seed: int
-) -> Callable[[Space], Optimizer]:
+) -> Callable[[Space, Journal], Optimizer]:
     """Check the options and the targets, and return what makes an optimizer for a space."""
     seed = options.checked("seed", values.count, seed)
     if options.choice("engine", engine, ENGINES) == "dtmc" and Targets(tables).is_outbound.any():
         raise OptionError("engine: the Markov chain has no outbound calls. Use auto or des.")
     watched = Targets(tables).types_to_watch()
 
-    def make(space: Space) -> Optimizer:
-        space = with_somebody_for(space, tables, watched)
-        return Optimizer(Search(Evaluator(tables, space, runner, engine, seed), seed))
+    def make(space: Space, journal: Journal) -> Optimizer:
+        evaluator = Evaluator(
+            tables, with_somebody_for(space, tables, watched), runner, engine, seed
+        )
+        evaluator.journal = journal
+        return Optimizer(Search(evaluator, seed))
 
     return make
 
 
-def _optimize(make: Callable[[Space], Optimizer], space: Space) -> tuple[Optimizer, Verification]:
+def _optimize(
+    make: Callable[[Space, Journal], Optimizer], space: Space, journal: Journal
+) -> tuple[Optimizer, Verification]:
     """Search, and if a group stays too busy, search again without it.
 
     A first-choice group only gets busier as it shrinks, so no small step leads to emptying it.
     """
-    optimizer = make(space)
+    optimizer = make(space, journal)
     check, targets = optimizer.run(), optimizer.search.evaluator.targets
     missed = {targets.keys[n].group for n in np.flatnonzero(check.margins()[0] < 0)}
     groups = enumerate(targets.center.groups.items())
     busy = [i for i, (name, group) in groups if name in missed and not np.any(group.min_agents)]
     if busy and optimizer.stopped == "done":
         with contextlib.suppress(InputError):  # its rules may need those groups
-            other = make(without_groups(space, busy))
+            other = make(without_groups(space, busy), journal)
             if (second := other.run()).status != "not_met":
                 return other, second
     return optimizer, check
@@ -134,7 +159,7 @@ def _people(center: Center, roster: Roster, choice: Ints) -> int:
 def _fields(optimizer: Optimizer, check: Verification, paid: Ints) -> dict[str, Any]:
     """What a solution and a schedule have in common."""
     evaluator = optimizer.search.evaluator
-    notes = caveats(optimizer, check)
+    notes = caveats(optimizer, check) + evaluator.runner.warnings + evaluator.journal.warnings
     (result,) = check.sample.results(evaluator.runner.seconds, [notes])
     return {
         "agents": result.agents,

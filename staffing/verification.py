@@ -9,7 +9,7 @@ from ctmc_cc.observer import Method, Observer
 from ctmc_cc.sampling import Sample
 from ctmc_cc.stats.design import choose_design
 from ctmc_cc.stats.measures import Readout, all_keys
-from ctmc_cc.stats.sums import Estimates
+from ctmc_cc.stats.sums import Estimates, Sums
 from staffing.evaluator import Point
 from staffing.state import Search
 
@@ -36,6 +36,7 @@ class Verification:
     def __init__(self, search: Search, point: Point) -> None:
         evaluator, tables = search.evaluator, search.evaluator.tables
         self.point, self._targets, self._runner = point, evaluator.targets, evaluator.runner
+        self._journal = evaluator.journal
         self._steerable = ~search.too_rare
         self._most = max(search.effort.verify, _FEWEST)
         scores = np.maximum(point.scores + search.gap, 1e-9)
@@ -59,13 +60,22 @@ class Verification:
     def run(self, deadline: float) -> bool:
         """Simulate until the status is settled. False if the deadline came first."""
         total = max(self._first, self._planned // 16, self.sample.count)
-        while self.sample.grow(self._runner, total + -total % self._block, deadline):
+        while self._grow(total + -total % self._block, deadline):
             if self.status == "verified" or total >= self._most or self._is_hopeless():
                 return True
             if self._runner.seconds > deadline:
                 break
             total = min(self._most, total + max(total // 10, self._first))
         return self.status == "verified"
+
+    def _grow(self, total: int, deadline: float) -> bool:
+        sample = self.sample
+        if recalled := self._journal.recall(sample, total):
+            sample.sums = Sums(recalled[0], recalled[1], recalled[2], recalled[3])
+            return True
+        reached = sample.grow(self._runner, total, deadline)
+        self._journal.record(sample, total, sample.sums.arrays())
+        return reached
 
     def estimates(self) -> Estimates:
         """Of the constraints, each (constraint, 1), as measured."""

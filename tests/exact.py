@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import expm
 from scipy.sparse.linalg import expm_multiply
+from scipy.special import roots_genlaguerre
 
 FOR_EVER = 1e5
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -232,3 +233,17 @@ def service_level(counts, within, owner=None, period=None, definition="exclude_s
         "of_offered": good / offered,
         "of_answered": good / answered if answered else 0.0,
     }[definition]
+
+
+def over_busyness(center, within, nodes=12):
+    """`counts`, averaged over a gamma busyness by Gauss-Laguerre quadrature."""
+    shape, mixed = center.busyness.gamma_shape, defaultdict(float)
+    points, weights = roots_genlaguerre(nodes, shape - 1)
+    for factor, weight in zip(points / shape, weights / weights.sum(), strict=True):
+        calls = {
+            k: c.replace(volume=np.multiply(c.volume, factor)) for k, c in center.calls.items()
+        }
+        day = ExactCenter(center.replace(busyness=None, calls=calls))
+        for key, value in day.counts(within, waits=True).items():
+            mixed[key] += weight * value
+    return mixed

@@ -7,6 +7,7 @@ from ctmc_cc.des.kernel import run_days
 from ctmc_cc.des.state import Floor, Script
 from ctmc_cc.jit.compiler import entry, zeros
 from ctmc_cc.model.tables import Floats, Ints, Tables, runs
+from ctmc_cc.room import more_room
 from ctmc_cc.stats.counters import Batch, Columns, Days
 
 _NANOSECONDS_PER_CALL = 60.0
@@ -39,7 +40,7 @@ class DetailedEngine:
             entry(run_days)(floor, self._script, days)
             if not floor.now["overflow"]:
                 return Batch(counters.transpose(0, 2, 3, 1))
-            self._room = room = 4 * room
+            self._room = room = more_room(room)
 
     def _floor(self, counters: Floats, room: int) -> Floor:
         tables, center = self._tables, self._tables.center

@@ -10,6 +10,7 @@ from ctmc_cc.dtmc.kernel import run_days
 from ctmc_cc.dtmc.state import MOST_CELLS, Chain, Plan, count_type
 from ctmc_cc.jit.compiler import entry
 from ctmc_cc.model.tables import UNLIMITED, Ints, Tables
+from ctmc_cc.room import more_room
 from ctmc_cc.stats.counters import Batch, Columns, Days
 
 # Lanes per pass, and rough nanoseconds per event. Each width is compiled when first used.
@@ -52,7 +53,7 @@ class Workshop:
             kernel(chain)
             if not chain.clock["overflow"]:
                 return chain
-            self._room = room = 4 * room
+            self._room = room = more_room(room)
 
 
 def count_steps(chains: list[Chain]) -> tuple[int, int]:

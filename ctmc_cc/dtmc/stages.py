@@ -11,6 +11,9 @@ from ctmc_cc.dtmc.state import BLOCK, Chain, Index, Plan, Record, counter
 from ctmc_cc.jit.compiler import inline, subroutine
 from ctmc_cc.stats.counters import Days
 
+# Per second. Stepping through such a patience takes hours, to find that the call hangs up late.
+_ENDLESS = 1e-7
+
 
 @subroutine
 def open_stage(chain: Chain, plan: Plan, index: Index) -> None:
@@ -129,7 +132,7 @@ def drop_unanswerable(chain: Chain) -> None:
     """At closing, count as abandoned the calls that would otherwise wait for ever."""
     for k in range(len(chain.queues)):
         queue = chain.queues[k]
-        stuck = queue.waiting if queue.impatience == 0.0 else np.uint64(0)
+        stuck = queue.waiting if queue.impatience < _ENDLESS else np.uint64(0)
         for number in range(queue.first_route, queue.end_route):
             stuck &= ~lanes.exceed(chain.groups[chain.routes[number].group].agents, 0.0)
         for place in range(queue.head, queue.tail):

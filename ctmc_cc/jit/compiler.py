@@ -116,9 +116,9 @@ def watch_compiling(on_change: Callable[[bool], None]) -> Iterator[None]:
                 on_change(True)
 
         def on_end(self, _: Any) -> None:
-            self.depth -= 1
-            if self.depth == 0:
+            if self.depth == 1:
                 on_change(False)
+            self.depth = max(self.depth - 1, 0)  # another thread may have begun before we listened
 
     with event.install_listener("numba:compile", Listener()):
         yield

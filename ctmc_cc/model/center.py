@@ -18,6 +18,7 @@ from ctmc_cc.model.base import (
     one_of,
 )
 from ctmc_cc.model.flows import check_transfers
+from ctmc_cc.model.limits import MOST_PERIODS, check_counts, check_size
 from ctmc_cc.model.parts import Busyness, CallType, Group, Target
 from ctmc_cc.model.references import check_references, skilled_groups
 from ctmc_cc.model.shifts import Shift
@@ -33,8 +34,6 @@ ROUTINGS = (
 AGENT_SELECTIONS = ("in_order", "longest_idle", "most_free", "random")
 SERVICE_LEVELS = ("exclude_short_abandons", "credit_short_abandons", "of_offered", "of_answered")
 DEFAULT_WITHIN = 20.0
-MOST_PERIODS = 10_000
-MOST_CALLS = 1e9
 
 
 def _function(value: Any) -> Callable[..., Any]:
@@ -83,6 +82,7 @@ class Center(Part):
                 f"this release reads format {FORMAT}, not {data['format']!r}. "
                 f"Upgrade ctmc-cc, or write format = {FORMAT}.",
             )
+        check_counts(data if isinstance(data, dict) else {})
         return data
 
     @model_validator(mode="after")
@@ -90,6 +90,7 @@ class Center(Part):
         check_references(self)
         # The one value that validation fills in; __dict__ because the model is frozen.
         self.__dict__["periods"] = _count_periods(self)
+        check_size(self)
         _check_ranges(self)
         return self
 
@@ -174,12 +175,6 @@ def _check_ranges(center: Center) -> None:
         if group.max_agents is not None and np.any(np.greater(group.min_agents, group.max_agents)):
             raise KeyProblem(f"groups.{name}.min_agents", "this is above max_agents. Lower it.")
     for name, call in center.calls.items():
-        volume = np.broadcast_to(call.volume, center.periods)
-        if volume.sum() + volume[0] * center.warm_up / center.period > MOST_CALLS:
-            raise KeyProblem(
-                f"calls.{name}.volume",
-                f"this is past the limit of {MOST_CALLS:,.0f} calls. Use a shorter horizon.",
-            )
         if call.arrival_times and max(call.arrival_times) >= center.periods * center.period:
             raise KeyProblem(
                 f"calls.{name}.arrival_times",

@@ -18,6 +18,7 @@ T = TypeVar("T")
 
 DAY = 86400.0
 MOST_AGENTS = 1_000_000
+_SHORTEST, _LONGEST = 1e-6, 1e10  # seconds
 
 _NUMBER = r"(\d+(?:\.\d*)?|\.\d+)"
 _WITH_UNITS = re.compile(rf"(?:{_NUMBER}h)?(?:{_NUMBER}m(?:in)?)?(?:{_NUMBER}s(?:ec)?)?")
@@ -95,6 +96,8 @@ def positive_duration(value: Any) -> float:
     seconds = duration(value)
     if seconds == 0:
         raise ValueError('this cannot be zero. Use a duration such as "5m".')
+    if not _SHORTEST <= seconds <= _LONGEST:
+        raise ValueError(f"{seconds:g}s is out of range. Use {_SHORTEST:f}s to {_LONGEST:.0f}s.")
     return seconds
 
 

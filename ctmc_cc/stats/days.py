@@ -1,6 +1,5 @@
 """Drawing the days of a design: each one's busyness, its weight, and any counts fixed ahead."""
 
-import warnings
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -88,10 +87,9 @@ def _balanced_points(design: Design, keys: np.ndarray, units: Units, dimensions:
 
     used = min(dimensions, _MOST_SOBOL)
     for start, size in zip(starts, units.sizes, strict=True):
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The balance properties")  # of sizes not 2**n
-            sobol = qmc.Sobol(used, seed=np.random.default_rng(int(streams[start])))
-            points[start : start + size, :used] = sobol.random(size) + 2.0**-31
+        sobol = qmc.Sobol(used, seed=np.random.default_rng(int(streams[start])))
+        net = sobol.random_base2(int(size - 1).bit_length())
+        points[start : start + size, :used] = net[:size] + 2.0**-31  # the middle of its finest cell
     return points
 
 

@@ -58,21 +58,22 @@ class Sums:
         own = np.concatenate([controls.sum(axis=1)[None], _cross(controls, controls)])
         sizes = [(days**power).sum() for power in range(3)]
         products = [_cross(controls, x), _cross(controls, y)]
-        return cls(*(np.array(part, dtype=float)[None] for part in (sizes, moments, own, products)))
+        return cls(np.array([sizes], float), np.array([moments]), own[None], np.array([products]))
 
     @classmethod
     def of_strata(cls, strata: list[Self], fit: str, levels: Floats) -> Self:
         """From one each."""
         sizes, moments, controls, products = map(
-            np.concatenate, zip(*(one._arrays() for one in strata), strict=True)
+            np.concatenate, zip(*(one.arrays() for one in strata), strict=True)
         )
         return cls(sizes, moments, controls, products, fit, tuple(levels))
 
-    def _arrays(self) -> tuple[Floats, Floats, Floats, Floats]:
+    def arrays(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """All that adds up."""
         return self.sizes, self.moments, self.controls, self.products
 
     def __add__(self, other: Self) -> Self:
-        sizes, moments, controls, products = map(np.add, self._arrays(), other._arrays())
+        sizes, moments, controls, products = map(np.add, self.arrays(), other.arrays())
         return type(self)(sizes, moments, controls, products, self.fit, self.levels)
 
     @property

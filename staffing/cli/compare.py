@@ -16,6 +16,7 @@ def compare(
     precision: flags.Precision = None,
     seed: flags.Seed = 1,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
     time_limit: flags.TimeLimit = None,
     json: flags.Json = False,
     output: flags.Output = None,
@@ -41,6 +42,7 @@ def compare(
                     precision=precision,
                     seed=seed,
                     threads=threads,
+                    executor=scheduler,
                     time_limit=time_limit,
                     progress=not quiet,
                 )

@@ -46,3 +46,9 @@ Output = Annotated[
     Option(metavar="FILE", help="Also save the result, as .html, .xlsx, .csv or .json."),
 ]
 Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster's workers.")
+]
+Checkpoint = Annotated[
+    Path | None, Option(metavar="FILE", help="Record the search here, or go on from this record.")
+]

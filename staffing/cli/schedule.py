@@ -20,6 +20,8 @@ def schedule(
     engine: flags.SearchEngine = "auto",
     seed: flags.Seed = 1,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
+    checkpoint: flags.Checkpoint = None,
     time_limit: flags.TimeLimit = None,
     json: flags.Json = False,
     output: flags.Output = None,
@@ -36,6 +38,8 @@ def schedule(
             engine=engine,
             seed=seed,
             threads=threads,
+            executor=scheduler,
+            checkpoint=checkpoint,
             time_limit=time_limit,
             progress=not quiet,
         )

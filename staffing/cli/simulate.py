@@ -30,6 +30,7 @@ def simulate(
     ] = None,
     seed: flags.Seed = 1,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
     time_limit: flags.TimeLimit = None,
     json: flags.Json = False,
     output: flags.Output = None,
@@ -56,6 +57,7 @@ def simulate(
             skip=not no_skip,
             seed=seed,
             threads=threads,
+            executor=scheduler,
             time_limit=time_limit,
             progress=not quiet,
         )

@@ -14,6 +14,8 @@ def solve(
     engine: flags.SearchEngine = "auto",
     seed: flags.Seed = 1,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
+    checkpoint: flags.Checkpoint = None,
     time_limit: flags.TimeLimit = None,
     json: flags.Json = False,
     output: flags.Output = None,
@@ -29,6 +31,8 @@ def solve(
             engine=engine,
             seed=seed,
             threads=threads,
+            executor=scheduler,
+            checkpoint=checkpoint,
             time_limit=time_limit,
             progress=not quiet,
         )

@@ -19,6 +19,7 @@ def subgradient(
     replications: flags.Replications = None,
     seed: flags.Seed = 1,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
     time_limit: flags.TimeLimit = None,
     json: flags.Json = False,
     output: flags.Output = None,
@@ -38,6 +39,7 @@ def subgradient(
             replications=replications,
             seed=seed,
             threads=threads,
+            executor=scheduler,
             time_limit=time_limit,
             progress=not quiet,
         )

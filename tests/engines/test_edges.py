@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctmc_cc as cc
-from ctmc_cc.model.center import ROUTINGS, SERVICE_LEVELS
+from ctmc_cc.model.center import SERVICE_LEVELS
+from ctmc_cc.model.features import CHAIN_ROUTINGS
 from tests.helpers import assert_near, assert_same_measures, both_engines, one_queue, small_day
 
 
@@ -108,7 +109,7 @@ def centers(draw):
         periods=periods,
         warm_up=draw(st.sampled_from([0, 200])),
         queue_capacity=draw(st.sampled_from([None, 0, 4])),
-        routing=draw(st.sampled_from(ROUTINGS)),
+        routing=draw(st.sampled_from(CHAIN_ROUTINGS)),
         service_level=draw(st.sampled_from(SERVICE_LEVELS)),
         busyness=draw(st.sampled_from([None, {"shape": 0.5}])),
         calls=calls,

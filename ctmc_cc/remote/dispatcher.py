@@ -1,0 +1,78 @@
+"""Hands tasks to an executor whose workers share no memory with this process."""
+
+import io
+import uuid
+import zlib
+from concurrent.futures import Executor, Future
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from ctmc_cc.model.tables import Tables
+from ctmc_cc.remote import worker
+from ctmc_cc.stats.measures import Readout
+
+
+class Packed(NamedTuple):
+    """A function, as a parcel of its own and those of the model that it refers to."""
+
+    key: str
+    data: bytes
+    model: dict[str, bytes]
+
+
+class Dispatcher:
+    """The model goes to each worker once. A task then carries only its staffings and its days."""
+
+    def __init__(self, executor: Executor, slots: int) -> None:
+        self.executor, self.slots = executor, slots
+        # By id. The object is kept too, or another could take its id.
+        self._parcels: dict[int, tuple[Any, Packed]] = {}
+        self._unsent: dict[str, int] = {}  # how many more tasks are to carry each
+
+    def pack(self, thing: Any) -> Packed:
+        """Pickle something, with the model's large parts left as references."""
+        model: dict[str, bytes] = {}
+
+        def refer(part: Any) -> str | None:
+            if part is thing or not isinstance(part, Tables | Readout):
+                return None
+            if id(part) not in self._parcels:
+                self._parcels[id(part)] = part, self.pack(part)
+                self._introduce(self._parcels[id(part)][1])
+            packed = self._parcels[id(part)][1]
+            model.update(packed.model | {packed.key: packed.data})
+            return packed.key
+
+        class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+            persistent_id = staticmethod(refer)
+
+        Packer(buffer := io.BytesIO()).dump(thing)
+        return Packed(uuid.uuid4().hex, zlib.compress(buffer.getvalue(), 1), model)
+
+    def _introduce(self, parcel: Packed) -> None:
+        """An executor cannot address its workers, so the model rides on as many tasks."""
+        self._unsent[parcel.key] = self.slots
+
+    def submit(self, work: Packed, task: Any, *, with_model: bool = False) -> Future:
+        """Start a task."""
+        parcels = {}
+        for key, data in work.model.items():
+            if with_model or self._unsent.get(key):
+                parcels[key] = data
+                self._unsent[key] = max(self._unsent.get(key, 0) - 1, 0)
+        parcels[work.key] = work.data
+        return self.executor.submit(worker.run, worker.release(), parcels, work.key, task)
+
+    def result(self, future: Future, work: Packed, task: Any) -> Any:
+        """Wait for a task. A worker that lacks the model, as a new one does, is sent it."""
+        found = self._wait(future)
+        if isinstance(found, worker.Missing):
+            found = self._wait(self.submit(work, task, with_model=True))
+        return found
+
+    def _wait(self, future: Future) -> Any:
+        return future.result()
+
+    def close(self) -> None:
+        """The executor is its owner's to shut down."""

@@ -1,0 +1,74 @@
+"""What runs in a worker. Its functions are plain and at module level, so they travel by name."""
+
+import hashlib
+import io
+import pickle
+import threading
+import zlib
+from collections import OrderedDict
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ctmc_cc.errors import InputError
+from ctmc_cc.version import __version__
+
+_MOST_KEPT = 32
+
+_kept: OrderedDict[str, Any] = OrderedDict()  # unpacked parcels, the least recently used first
+_lock = threading.RLock()
+
+
+class Missing(Exception):
+    """The worker has not been sent a parcel that the task needs, or has forgotten it."""
+
+
+@cache
+def release() -> str:
+    """The version, with a digest of the source: another commit may draw other numbers."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=lambda path: path.parts):
+        digest.update(path.read_text(encoding="utf-8").encode())
+    return f"{__version__} ({digest.hexdigest()[:8]})"
+
+
+def check_release(theirs: str, ours: str) -> None:
+    """Refuse a worker whose code is not the caller's."""
+    if theirs != ours:
+        raise InputError(
+            f"a worker has ctmc-cc {theirs}, but this is {ours}. Install the same on every machine."
+        )
+
+
+def keep(parcels: dict[str, bytes]) -> None:
+    """Unpack parcels, each of which may refer to earlier ones by their keys."""
+    with _lock:
+        for key, data in parcels.items():
+            if key not in _kept:
+                _kept[key] = _Unpacker(io.BytesIO(zlib.decompress(data))).load()
+        while len(_kept) > _MOST_KEPT:
+            _kept.popitem(last=False)
+
+
+def run(caller: str, parcels: dict[str, bytes], key: str, task: Any) -> Any:
+    """Apply the function in parcel `key` to a task. Returns Missing if it cannot be unpacked."""
+    check_release(release(), caller)
+    try:
+        with _lock:
+            keep(parcels)
+            work = _fetch(key)
+    except Missing as missing:
+        return missing  # not raised, since a cluster would log it as a failure
+    return work(task)
+
+
+def _fetch(key: str) -> Any:
+    if key not in _kept:
+        raise Missing(key)
+    _kept.move_to_end(key)
+    return _kept[key]
+
+
+class _Unpacker(pickle.Unpickler):
+    def persistent_load(self, key: str) -> Any:
+        return _fetch(key)

@@ -1,0 +1,153 @@
+"""Checkpoints: a journal of what a search has simulated.
+
+The search is a function of its seed and of those results. Run again with the journal, it takes the
+same steps without simulating, and goes on where the journal ends. docs/cluster.md has the format.
+"""
+
+import base64
+import hashlib
+import json
+import os
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ctmc_cc.errors import OptionError
+from ctmc_cc.model.center import Center
+from ctmc_cc.model.tables import Floats
+from ctmc_cc.sampling import Sample
+from ctmc_cc.version import __version__
+
+FORMAT = 1
+_KIND = "ctmc-cc checkpoint"
+_LONGEST_HEADER = 10_000
+
+
+class Journal:
+    """With no file, it remembers nothing."""
+
+    def __init__(self, file: BinaryIO | None = None) -> None:
+        self._file, self._replaying = file, file is not None
+        self.warnings: list[str] = []
+
+    def recall(self, sample: Sample, total: int) -> list[Floats] | None:
+        """What growing this sample gave, if that is what the journal has next."""
+        if not (self._file and self._replaying):
+            return None
+        place = self._file.tell()
+        try:
+            line = self._file.readline()
+            entry = json.loads(line)
+            if line.endswith(b"\n") and entry["request"] == _request(sample, total):
+                return [_decoded(**array) for array in entry["arrays"]]
+        except (ValueError, KeyError, TypeError, zlib.error):
+            pass  # the end, or a line that a kill tore
+        self._replaying = False
+        self._file.seek(place)
+        return None
+
+    def record(self, sample: Sample, total: int, arrays: Sequence[Any]) -> None:
+        """Add an entry, in place of any that the search has parted from."""
+        if self._file is None or sample.count < total:
+            return
+        entry = {"request": _request(sample, total), "arrays": list(map(_encoded, arrays))}
+        try:
+            self._file.truncate()
+            self._file.write(json.dumps(entry).encode() + b"\n")
+            self._file.flush()
+        except OSError as error:
+            self._file = None
+            self.warnings.append(f"The checkpoint stops early: {error.strerror}.")
+
+    def leave(self) -> None:
+        """Keep the file as it is: what follows Ctrl-C or a time limit is no part of the search."""
+        self._file = None
+
+
+@contextmanager
+def open_journal(path: Any, center: Center, task: dict[str, Any]) -> Iterator[Journal]:
+    """Begin a checkpoint for this center and task, or take up the one that is there."""
+    if path is None:
+        yield Journal()
+        return
+    header = {"kind": _KIND, "format": FORMAT, "version": __version__, "model": _digest(center)}
+    try:
+        file = os.fdopen(
+            os.open(Path(path), os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o666), "r+b"
+        )
+    except OSError as error:
+        raise OptionError(
+            f"checkpoint: cannot write {path} ({error.strerror}). Choose another file."
+        ) from None
+    try:
+        if first := file.readline(_LONGEST_HEADER):
+            _check_header(path, first, header | task)
+        else:
+            file.write(json.dumps(header | task).encode() + b"\n")
+            file.flush()
+        yield Journal(file)
+    finally:
+        with suppress(OSError):  # a full disk has been reported already
+            file.close()
+
+
+def _check_header(path: Any, line: bytes, wanted: dict[str, Any]) -> None:
+    try:
+        found = json.loads(line)
+    except (ValueError, RecursionError):
+        found = None
+    if not isinstance(found, dict) or found.get("kind") != _KIND:
+        problem = "is not a checkpoint, and is left as it is. Choose another file."
+    elif found.get("format") != FORMAT:
+        problem = (
+            f"has format {found.get('format')!r}, and this release reads {FORMAT}. Upgrade ctmc-cc."
+        )
+    elif others := [key for key in wanted if key != "version" and found.get(key) != wanted[key]]:
+        problem = f"is of another {others[0]}. Delete it, or choose another file."
+    else:
+        return
+    raise OptionError(f"checkpoint: {path} {problem}")
+
+
+def _digest(center: Center) -> str:
+    """Of keys that differ from their defaults, so that a later release's new keys do not count."""
+
+    def plain(value: Any) -> Any:
+        if callable(value):
+            function = getattr(value, "py_func", value)
+            code = getattr(function, "__code__", None)
+            return (
+                repr((code.co_code, code.co_names, _numbers(code)))
+                if code
+                else type(value).__name__
+            )
+        fields = type(value).model_fields
+        return {key: item for key, item in value if item != fields[key].default}
+
+    return hashlib.sha256(json.dumps(center, default=plain).encode()).hexdigest()
+
+
+def _numbers(code: Any) -> list[Any]:
+    return [constant for constant in code.co_consts if isinstance(constant, int | float)]
+
+
+def _request(sample: Sample, total: int) -> str:
+    digest = hashlib.sha256(repr((sample.readout.keys, total)).encode())
+    for name, value in vars(sample.observer).items():
+        if name in ("staffings", "changes"):
+            digest.update(np.ascontiguousarray(value).tobytes())
+    digest.update(repr((sample.observer.method, sample.observer.stream)).encode())
+    return digest.hexdigest()[:24]
+
+
+def _encoded(array: Any) -> dict[str, Any]:
+    data = zlib.compress(np.asarray(array, "<f8").tobytes(), 1)
+    return {"shape": np.shape(array), "data": base64.b64encode(data).decode()}
+
+
+def _decoded(shape: list[int], data: str) -> Floats:
+    return np.frombuffer(zlib.decompress(base64.b64decode(data)), "<f8").reshape(shape).copy()

@@ -1,0 +1,170 @@
+"""Threads, processes and a real Dask cluster on loopback give the same numbers, come what may."""
+
+import multiprocessing
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+from typer.testing import CliRunner
+
+import ctmc_cc as cc
+import staffing
+from ctmc_cc.remote import cluster, dispatcher, worker
+from staffing.cli import app
+from tests.helpers import ROOT, small_day
+
+pytestmark = [
+    pytest.mark.xdist_group("workers"),
+    pytest.mark.skipif(sys.platform == "win32", reason="kills"),
+]
+CENTER = small_day(busyness={"cv": 0.2}, queue_capacity=None)
+
+
+def numbers(**options):
+    result = cc.simulate(cc.example("three-skills"), engine="des", replications=300, **options)
+    return result.rows(), result.warnings
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return numbers(threads=1)
+
+
+def free_address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+def start(*words):
+    line = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
+    return subprocess.Popen(line, cwd=ROOT, stderr=subprocess.DEVNULL)
+
+
+@pytest.fixture(scope="module")
+def dask(expected):
+    """Started by the commands that the docs give."""
+    from distributed import Client
+
+    address = free_address()
+    processes = [
+        start("scheduler", "--port", address.split(":")[-1], "--dashboard-address", "127.0.0.1:0")
+    ]
+    processes += [
+        start(
+            "worker", address, "--nthreads", "1", "--no-nanny", "--dashboard-address", "127.0.0.1:0"
+        )
+        for _ in range(2)
+    ]
+    try:
+        with Client(address, timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield client, address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def kill_midway(monkeypatch, find_victim):
+    """Once three batches are back."""
+    result, seen = dispatcher.Dispatcher.result, []
+
+    def counted(self, *arguments):
+        seen.append(result(self, *arguments))
+        if len(seen) == 3:
+            os.kill(find_victim(), signal.SIGKILL)
+        return seen[-1]
+
+    monkeypatch.setattr(dispatcher.Dispatcher, "result", counted)
+
+
+def test_threads(expected):
+    with ThreadPoolExecutor(3) as pool:
+        assert numbers(threads=4) == numbers(executor=pool) == expected
+
+
+def test_processes_and_one_killed(expected, monkeypatch):
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert numbers(executor=pool) == expected
+        victim = pool.submit(os.getpid).result()
+        kill_midway(monkeypatch, lambda: victim)
+        rows, (warning,) = numbers(executor=pool)
+    assert rows == expected[0]
+    assert "this machine did the rest" in warning
+
+
+def test_a_solve_on_a_cluster(dask):
+    here, there = (staffing.solve(CENTER, executor=executor) for executor in (None, dask[0]))
+    assert (here.agents, here.rows(), here.warnings) == (there.agents, there.rows(), there.warnings)
+
+
+def test_a_cluster_is_sent_the_model_once(dask, expected, monkeypatch):
+    submit, carried = dispatcher.Dispatcher.submit, []
+
+    def watched(self, work, task, *, with_model=False):
+        carried.append(with_model or any(self._unsent.values()))
+        return submit(self, work, task, with_model=with_model)
+
+    monkeypatch.setattr(dispatcher.Dispatcher, "submit", watched)
+    assert numbers(executor=dask[1]) == expected
+    assert len(carried) > 4
+    assert not any(carried)
+
+
+def test_a_worker_of_another_version(dask):
+    def pretend(version):
+        from ctmc_cc.remote import worker
+
+        worker.__version__ = version
+        worker.release.cache_clear()
+
+    client, address, _ = dask
+    one = list(client.nthreads())[:1]
+    client.run(pretend, "0.0.1", workers=one)
+    result = CliRunner().invoke(app, ["simulate", "three-skills", "--scheduler", address])
+    client.run(pretend, cc.__version__, workers=one)
+    assert result.exit_code == 2
+    assert "--scheduler: a worker has ctmc-cc 0.0.1" in result.stderr
+    with pytest.raises(cc.InputError, match="Install the same"):
+        worker.run("0.0.1", {}, "", None)
+
+
+def test_a_cluster_loses_one_worker_and_then_all(dask, expected, monkeypatch):
+    _, address, workers = dask
+    with monkeypatch.context() as patch:
+        kill_midway(patch, lambda: workers[0].pid)
+        assert numbers(executor=address) == expected
+    assert workers[0].wait(10) == -signal.SIGKILL
+    monkeypatch.setattr(cluster, "_DESERTED", 0.5)
+    kill_midway(monkeypatch, lambda: workers[1].pid)
+    rows, (warning,) = numbers(executor=address)
+    assert (rows, "no worker left" in warning) == (expected[0], True)
+    monkeypatch.setattr(cluster, "PATIENCE", 1.0)
+    with pytest.raises(cc.InputError, match="it has no worker"):
+        numbers(executor=address)
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    monkeypatch.setattr(cluster, "PATIENCE", 0.5)
+    result = CliRunner().invoke(app, ["solve", "three-skills", "--scheduler", free_address()])
+    assert result.exit_code == 2
+    assert "--scheduler: no scheduler answers" in result.stderr
+
+
+def test_calls_from_several_threads():
+    tasks = [
+        lambda: staffing.solve(CENTER, seed=1).rows(),
+        lambda: staffing.solve(CENTER, seed=2).rows(),
+        lambda: cc.simulate(CENTER, engine="des").rows(),
+        lambda: staffing.subgradient(CENTER).rows(),
+    ]
+    together = threading.Barrier(len(tasks))
+    with ThreadPoolExecutor(len(tasks)) as pool:
+        found = list(pool.map(lambda task: (together.wait(), task())[1], tasks))
+    assert found == [task() for task in tasks]
