@@ -11,7 +11,7 @@ from experiments import common
 from tests import exact
 
 ENGINES = ("dtmc", "des")
-# Small enough to solve exactly, with a peak, and with calls that wait from one period into the next.
+# Small enough to solve exactly. It has a peak, and calls that wait into the next period.
 SMALL = cc.Center(
     period="10m",
     queue_capacity=6,

@@ -59,7 +59,7 @@ def test_a_killed_search_goes_on(command, path, grown):
     grown.clear()
     assert answer(command(CENTER, checkpoint=path)) == uninterrupted(command)
     assert (len(grown), path.read_bytes()) == (left, whole)
-    assert [json.loads(line) for line in whole.splitlines()][0]["format"] == 1
+    assert [json.loads(line).get("format") for line in whole.splitlines()][:2] == [1, None]
 
 
 def test_ctrl_c_gives_the_best_so_far_and_can_be_taken_up(path, grown):
