@@ -94,7 +94,7 @@ def main() -> None:
         common.print_table(headers, (worth_row(n, flags.quick) for n in names if n != "plain"))
     if flags.only != "worth":
         level = exact.service_level(exact.over_busyness(SMALL, [20], 4 if flags.quick else 24), 20)
-        seeds = 3 if flags.quick else 2000
+        seeds = 3 if flags.quick else 1500
         common.print_table(["design", *ENGINES], (coverage_row(n, level, seeds) for n in names))
 
 

@@ -17,7 +17,7 @@ _MOST_CALLS_PER_SLOPE = (1.5e6, 4e6, 8e6)  # of the whole center
 _CALLS_TO_SEE = 10  # of the rarest target, in the smallest sample
 _CALLS_TO_DECIDE = 1.5e8
 _WITHOUT_LANES = 30
-_AMPLE, _MOST_TO_DECIDE = 4000, 100_000
+_AMPLE, _MOST_TO_DECIDE = 4000, 40_000
 
 
 @dataclass

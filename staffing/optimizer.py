@@ -19,6 +19,8 @@ _ALL = 0.98  # of the time limit; the rest is for the report
 _MORE_SAFETY = 2.0  # standard errors, after each failure: close calls come in crowds
 _NEARLY = 1.002  # a repair that costs more than this has lost its way
 _WIDE_GAP = 0.4  # in score, about 6 points at 80%; a chain so far off has wrong slopes too
+# Standard errors in score that are not worth improving on: 0.03 and 0.07 point at 80%.
+_FINEST, _GAP_ERROR = 0.0018, 0.004
 _RANK = {"verified": 0, "undecided": 1, "not_met": 2}
 _LAST_LOOK = 0.3  # seconds to measure a choice that has never been through the detailed simulator
 
@@ -92,6 +94,9 @@ class Optimizer:
         return True
 
     def _settle(self) -> None:
+        effort = self.search.effort
+        effort.decide = min(effort.decide, self.search.enough_for(_FINEST))
+        effort.verify = min(effort.verify, 2 * effort.decide)
         for _ in range(_MOST_ATTEMPTS):
             if self._attempt() or self._runner.seconds > _ALL * self._runner.time_limit:
                 return
@@ -181,7 +186,10 @@ class Optimizer:
     def _measure_gap(self, replications: int) -> None:
         """See how far the chain is from the real model here, for the search to allow for."""
         evaluator, search = self._evaluator, self.search
-        point, replications = search.current, max(replications, 30)
+        point, replications = (
+            search.current,
+            max(min(replications, search.enough_for(_GAP_ERROR)), 30),
+        )
         evaluator.compare(point, [], replications)
         scores, errors, *_ = evaluator.measure(evaluator.sample([point], "des"), replications)
         # The chain's own error here is left out: the points nearby are measured against this one.

@@ -12,6 +12,8 @@ from staffing.evaluator import Evaluator, Point
 # A margin of this many standard errors of the longest verification will most likely pass it.
 # A large center gets more: many targets are tight at once, and a margin costs it relatively little.
 _SAFETY, _LARGE_SAFETY = 2.4, 4.5
+_TIGHT = 0.3  # in score
+_FEWEST = 1000
 _AMPLE = 1e3  # a margin that no move can use up
 
 
@@ -59,6 +61,12 @@ class Search:
         targets = self.evaluator.targets
         unseen = (targets.unseen(point.replications) * targets.steepness(targets.limits))[:, 0]
         return np.where(self.too_rare, 0.0, np.hypot(point.errors, unseen))
+
+    def enough_for(self, error: float) -> int:
+        """The replications that measure the current point's tight scores with this error."""
+        margins = self.margins(self.current)
+        tight = margins <= max(margins.min(), 0.0) + _TIGHT
+        return max(math.ceil((self.current.spread[tight].max() / error) ** 2), _FEWEST)
 
     def is_feasible(self, point: Point) -> bool:
         """By the estimates as they stand."""
