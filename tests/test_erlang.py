@@ -58,7 +58,7 @@ def exact_chain(rate, agents, handle_time, patience, within, places):
     [
         (5, 1, 60),
         (100, 12, 120),
-        (100, 12, 0.5),
+        (100, 12, 4),
         (100, 12, 1e7),
         (100, 12, math.inf),
         (100, 3, 600),
@@ -149,6 +149,11 @@ def test_a_jump_explains_itself():
     assert "79.95%" in text
 
 
+def test_minutes_without_their_unit_are_doubted():
+    assert "For minutes, write 30m" in run("--volume 100 --handle-time 180 --period 30").stderr
+    assert run("--volume 100 --handle-time 180 --period 1800").stderr == ""
+
+
 def test_large_centers():
     line = "--period 1h --handle-time 1h --volume"
     assert round(ask(f"{line} 143 --agents 144")["delay_probability"], 4) == 0.9013
@@ -183,8 +188,7 @@ def test_no_agents_answer_no_calls(more):
     [
         ("--target 100/20", "--target: no staffing reaches 100%"),
         ("--target 80", "write 80/20"),
-        ("--target 0.8/20", "in percent"),
-        ("--shrinkage 30", "--shrinkage: 30.0 is more than 1"),
+        ("--max-occupancy 850", "--max-occupancy: '850%' is not a share"),
         ("--shrinkage 100%", "nobody on the phones"),
         ("--max-occupancy 0", "--max-occupancy: no staffing"),
         ("--max-abandon 5%", "without a patience"),

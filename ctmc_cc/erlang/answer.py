@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ctmc_cc.display import Displayed
-from ctmc_cc.erlang.question import read_question
+from ctmc_cc.erlang.question import doubts, read_question
 from ctmc_cc.erlang.queue import Queue
 from ctmc_cc.model import values
 from ctmc_cc.options import checked
@@ -77,7 +77,7 @@ def calculate(
     agents: int | None = None,
     target: str | None = None,
     patience: float | str | None = None,
-    shrinkage: float | str = 0.0,
+    shrinkage: float | str | None = None,
     max_occupancy: float | str | None = None,
     max_abandon: float | str | None = None,
     max_average_wait: float | str | None = None,
@@ -89,7 +89,8 @@ def calculate(
     `volume` calls arrive in each `period`. `target` is written "80/20". The formula is Erlang C,
     or A with a `patience`, or B with `no_queue` or `max_blocking`.
     """
-    queue, started = read_question(locals()), time.perf_counter()
+    given = dict(locals())
+    queue, started = read_question(given), time.perf_counter()
     count = queue.agents_needed() if agents is None else checked("agents", values.headcount, agents)
     found = queue.measures(count)
     overload = (
@@ -108,7 +109,7 @@ def calculate(
         delay_probability=found["delay_probability"],
         blocking_probability=found["blocking_probability"],
         occupancy=found["occupancy"],
-        warnings=(overload,) * queue.overloads(count),
+        warnings=(*doubts(given), *[overload] * queue.overloads(count)),
         seconds=time.perf_counter() - started,
         _queue=queue,
     )

@@ -6,12 +6,14 @@ from typing import Any
 
 from ctmc_cc.erlang.queue import Queue
 from ctmc_cc.errors import OptionError
+from ctmc_cc.files.choices import Choices
 from ctmc_cc.model import values
 from ctmc_cc.model.center import DEFAULT_WITHIN, MOST_CALLS
 from ctmc_cc.options import checked
 
 _CUSTOMARY_LEVEL, _CUSTOMARY_BLOCKING = 0.8, 0.01
 _SHORTEST, _LONGEST = 1e-3, 1e9  # seconds
+_LIKE_MINUTES = {"period": 60, "handle_time": 20, "patience": 20}
 _OF_WAITING = ("target", "patience", "max_abandon", "max_average_wait")
 
 
@@ -24,10 +26,11 @@ def read_question(given: dict[str, Any]) -> Queue:
     volume = checked("volume", _volume, given["volume"])
     if volume and given["handle_time"] is None:
         raise OptionError('handle_time: this is missing. Give one such as "3m" or 180.')
-    level, within = option("target", _target, (None, DEFAULT_WITHIN))
+    shared = Choices.of({name: given[name] for name in ("target", "shrinkage")})
+    target = shared.target or {"level": None, "within": DEFAULT_WITHIN}
     formula = _formula(given)
     limits = {
-        "service_level": level,
+        "service_level": target["level"],
         "abandon_rate": option("max_abandon", _ceiling),
         "average_wait": option("max_average_wait", _time),
         "blocking_probability": option("max_blocking", _ceiling),
@@ -42,9 +45,9 @@ def read_question(given: dict[str, Any]) -> Queue:
         period=checked("period", _time, given["period"]),
         handle_time=option("handle_time", _time if volume else values.duration, 0.0),
         patience=option("patience", _time),
-        within=within,
+        within=target["within"],
         limits={name: limit for name, limit in limits.items() if limit is not None},
-        shrinkage=option("shrinkage", _shrinkage, 0.0),
+        shrinkage=shared.shrinkage or 0.0,
     )
 
 
@@ -74,24 +77,17 @@ def _time(value: Any) -> float:
     return seconds
 
 
-def _target(value: Any) -> tuple[float, float]:
-    match = re.fullmatch(r"\s*(\d*\.?\d+)\s*(%?)\s*/(.+)", str(value))
-    if not match or float(match[1]) > 100:
-        raise ValueError(f"{value!r} is not a target. For 80% of calls in 20 seconds, write 80/20.")
-    if float(match[1]) == 100:
-        raise ValueError("no staffing reaches 100%. Use a lower level, such as 99/20.")
-    if float(match[1]) <= 1 and not match[2]:
-        raise ValueError(f"{value!r} is unclear. Write the level in percent, such as 80%/20.")
-    return float(match[1]) / 100, values.duration(match[3])
-
-
 def _ceiling(value: Any) -> float:
     if values.share(value) == 0:
         raise ValueError('no staffing reaches 0%. Use a higher limit, such as "1%".')
     return values.share(value)
 
 
-def _shrinkage(value: Any) -> float:
-    if values.share(value) == 1:
-        raise ValueError('100% leaves nobody on the phones. Use less, such as "30%".')
-    return values.share(value)
+def doubts(given: dict[str, Any]) -> list[str]:
+    """A warning for each bare number, taken as seconds, that looks more like minutes."""
+    return [
+        f"The {name.replace('_', ' ')} {text} was taken as seconds. For minutes, write {text}m."
+        for name, most in _LIKE_MINUTES.items()
+        if isinstance(text := given[name], str) and re.fullmatch(r"[\d.]+", text)
+        if 0 < float(text) <= most
+    ]

@@ -59,7 +59,7 @@ def erlang(
                 target=target,
                 agents=agents,
                 patience=patience,
-                shrinkage=_share(shrinkage),
+                shrinkage=shrinkage,
                 max_occupancy=_share(max_occupancy),
                 max_abandon=_share(max_abandon),
                 max_average_wait=max_average_wait,
@@ -77,5 +77,7 @@ def erlang(
 
 
 def _share(text: str | None) -> Any:
-    """A flag's 0.3 is a number; its 30% stays text, as in a model file."""
-    return float(text) if text and re.fullmatch(r"-?\d*\.?\d+", text.strip()) else text
+    """0.85, 85% or 85, as a model file would have it."""
+    if text is None or not re.fullmatch(r"\d*\.?\d+", text):
+        return text
+    return float(text) if float(text) <= 1 else f"{text}%"

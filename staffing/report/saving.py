@@ -1,24 +1,18 @@
 """`--output`: a result as a file."""
 
-import contextlib
 import json
 from pathlib import Path
 from typing import Any
 
-from ctmc_cc.errors import InputError
 from ctmc_cc.files import output
 from ctmc_cc.pages import Page, Table, page_of
 
 FORMATS = (".html", ".xlsx", ".csv", ".json")
 
 
-def check_output(path: Path, *inputs: str | Path | None) -> None:
-    """Refuse a path that `save` could not write, or that is one of the run's own inputs."""
+def check_output(path: Path) -> None:
+    """Refuse a path that `save` could not write."""
     output.check_output(path, FORMATS)
-    for source in filter(None, inputs):
-        with contextlib.suppress(OSError):  # either may be no file
-            if path.samefile(source):
-                raise InputError(f"{path}: this run reads that file. Save under another name.")
 
 
 def save(report: Any, path: Path) -> None:

@@ -35,7 +35,7 @@ def page(solution: Solution) -> Page:
     if solution.log:
         charts.append(Chart("progress", "How the search went", partial(_draw_progress, solution)))
     return Page(
-        title=result.center.name,
+        title=result.center.name or "Staffing plan",
         answer=f"{_plan(solution)} {_VERDICTS[solution.status]}",
         status=solution.status,
         facts=_facts(solution),

@@ -13,9 +13,11 @@ from typer.testing import CliRunner
 
 import ctmc_cc as cc
 from ctmc_cc.pages import Page, Table
+from ctmc_cc.pages.result_tables import agents_sheet
+from staffing.agents_file import read_agents
 from staffing.cli import app
 from staffing.report.csv_file import as_csv
-from staffing.report.saving import FORMATS, check_output, save
+from staffing.report.saving import FORMATS, save
 from staffing.report.trace import save_trace
 from staffing.report.workbook import as_workbook
 from tests.report.conftest import FORMULA, HIDDEN, MAKERS, SALES, day
@@ -145,12 +147,15 @@ def test_a_bad_path_is_found_before_the_run(name, message, tmp_path, monkeypatch
     assert list(tmp_path.iterdir()) == []
 
 
-def test_an_input_is_not_overwritten(tmp_path):
-    (path := tmp_path / "forecast.csv").write_text("calls")
-    check_output(path, "three-skills", None)
-    with pytest.raises(cc.InputError, match="this run reads that file"):
-        check_output(path, "three-skills", str(tmp_path / "." / "forecast.csv"))
-    assert path.read_text() == "calls"
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize("kind", ["solution", "schedule", "days"])
+def test_a_plan_reads_back_as_agents(kind, suffix, results, tmp_path):
+    plan, path = results[kind], tmp_path / f"plan{suffix}"
+    result = getattr(plan, "result", plan)
+    save(plan, path)
+    if (kind, suffix) == ("days", ".csv"):  # a simulation's own CSV is its measures
+        path.write_bytes(as_csv(agents_sheet(result)))
+    assert read_agents(result.center, str(path)).tolist() == list(plan.agents.values())
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
