@@ -12,9 +12,13 @@ def blocking(load: float, agents: int) -> float:
     at_most = gammaincc(agents + 1, load)  # the Poisson distribution function
     if at_most > 1e-200:
         return math.exp(agents * math.log(load) - load - math.lgamma(agents + 1)) / float(at_most)
-    inverse = 1.0  # far into overload, where the formula above underflows
-    for n in range(1, agents + 1):
-        inverse = 1.0 + inverse * n / load
+    # Far into overload, where the formula above underflows, this series converges fast.
+    inverse = term = 1.0
+    for n in range(agents, 0, -1):
+        term *= n / load
+        inverse += term
+        if term < 1e-18 * inverse:
+            break
     return 1.0 / inverse
 
 

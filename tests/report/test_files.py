@@ -5,7 +5,7 @@ import errno
 import json
 import os
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import openpyxl
 import pytest
@@ -60,6 +60,12 @@ def test_a_schedule_in_a_workbook(results, tmp_path):
     assert [row[4] for row in sheets["By interval"]] == ["headcount", *plan.headcount]
     assert [f"groups.{FORMULA}.shrinkage", 0.3] in sheets["Inputs"]
     assert [row[1] for row in sheets["Inputs by interval"]][1:] == [20, 40, 30, 10]
+
+
+def test_stand_ins_have_a_sheet(results, tmp_path):
+    moves = [{"period": 2, "group": FORMULA, "stands_in": HIDDEN, "agents": 1}]
+    sheets = saved(replace(results["schedule"], stand_ins=moves), tmp_path / "plan.xlsx")
+    assert sheets["Stand-ins"][1:] == [["09:00", FORMULA, HIDDEN, 1]]
 
 
 def test_the_csv_of_a_plan_is_the_plan(results, tmp_path):
