@@ -7,15 +7,32 @@ if TYPE_CHECKING:
     from staffing.slopes import Subgradient, subgradient
     from staffing.solution import Schedule, Solution
     from staffing.solver import schedule, solve
+    from staffing.whatif.effects import Sensitivity, sensitivity
+    from staffing.whatif.odds import Risk, risk
 
-__all__ = ["Schedule", "Solution", "Subgradient", "schedule", "solve", "subgradient"]
+__all__ = [
+    "Risk",
+    "Schedule",
+    "Sensitivity",
+    "Solution",
+    "Subgradient",
+    "risk",
+    "schedule",
+    "sensitivity",
+    "solve",
+    "subgradient",
+]
 
 # Loaded on first use, so that `staffing --help` does not wait for numba.
 _MODULES = {
+    "Risk": "whatif.odds",
     "Schedule": "solution",
+    "Sensitivity": "whatif.effects",
     "Solution": "solution",
     "Subgradient": "slopes",
+    "risk": "whatif.odds",
     "schedule": "solver",
+    "sensitivity": "whatif.effects",
     "solve": "solver",
     "subgradient": "slopes",
 }

@@ -1,0 +1,148 @@
+"""Batch means above the engines: a run is one long day, whose periods are the batches."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.errors import InputError
+from ctmc_cc.model.tables import Floats, Ints, Tables, tabulate
+from ctmc_cc.model.values import duration_text
+from ctmc_cc.observer import Method, Observer
+from ctmc_cc.runner import Runner
+from ctmc_cc.sampling import Sample, batches
+from ctmc_cc.stats.design import Stream, Units, new_units
+from ctmc_cc.stats.measures import Key, Readout
+from ctmc_cc.stats.sums import Sums
+
+BATCHES_PER_RUN = 20
+_PILOT_RUNS, _PILOT_WARM_UP = 16, 4  # the warm-up is in batches
+_MOST_CORRELATION = 0.2
+_MARGIN = 8  # on the pilot's length. The correlation falls in proportion, to under 0.03.
+_FEWEST_CALLS, _MOST_CALLS = 50, 50_000  # in a batch of the pilot
+_FEWEST_DOUBLINGS = 4
+
+
+class Layout(NamedTuple):
+    """Of a run, in seconds."""
+
+    batch: float
+    warm_up: float
+
+
+@dataclass(frozen=True, eq=False)
+class RunObserver(Observer):
+    """A unit is a run, and yields all its batches."""
+
+    steady: Readout  # of the center with one period, in whose length counts are given
+
+    def __call__(self, units: Units) -> tuple[Sums, Ints]:
+        """The sums of these runs' batches, and the chain's steps."""
+        top, bottom, _, steps = self.observe(units)
+        count = top.shape[1]
+        return Sums.of(top, bottom, np.zeros((0, count, 1)), np.ones(count), paired=False), steps
+
+    def _read(self, raw: Floats, sizes: Ints) -> tuple[Floats, Floats]:
+        # The last period is left out. It is there so that calls keep coming behind the last batch.
+        counters = raw[:, :BATCHES_PER_RUN].reshape(-1, 1, *raw.shape[2:]).repeat(2, axis=1)
+        periods = self.readout.tables.center.period / self.steady.tables.center.period
+        return self.steady.read(counters, np.full(len(counters), periods))
+
+
+class Batches(Sample):
+    """A sample whose replications are batches. It grows by whole runs."""
+
+    def __init__(self, observer: RunObserver) -> None:
+        super().__init__(observer)
+        self.readout = observer.steady
+
+    def _units(self, total: int) -> Units:
+        runs = math.ceil(max(total, self.count) / BATCHES_PER_RUN)
+        return new_units(self.count // BATCHES_PER_RUN, runs, 1)
+
+
+def run_observer(
+    steady: Readout, agents: Ints, layout: Layout, engine: str, stream: Stream
+) -> RunObserver:
+    """Runs of a center with one period, and its (1, I) agents."""
+    center = steady.tables.center
+    calls = {
+        name: call.replace(volume=call.volume * layout.batch / center.period)  # type: ignore[operator]
+        for name, call in center.calls.items()
+        if call.volume
+    }
+    run = center.replace(
+        period=layout.batch,
+        periods=BATCHES_PER_RUN + 1,
+        warm_up=layout.warm_up,
+        calls=center.calls | calls,
+    )
+    readout = Readout(tabulate(run), [Key("occupancy")])  # which asks for every counter
+    return RunObserver(readout, agents.repeat(run.periods, 0)[None], Method(engine), stream, steady)
+
+
+def call_rate(tables: Tables, agents: Ints) -> float:
+    """Roughly the calls in a second. A dialer may keep every agent busy."""
+    dials = any(call.dialer for call in tables.center.calls.values())
+    outbound = dials * agents.sum() / tables.handle.mean.min()
+    return float(tables.volume.sum() / tables.center.period + outbound)
+
+
+def choose_layout(
+    tables: Tables, agents: Ints, engine: str, stream: Stream, runner: Runner
+) -> tuple[Layout, list[str]]:
+    """Double a pilot's batches until neighbours are all but independent. Also gives warnings."""
+    keys = [Key("queue_length", name) for name in (None, *tables.center.calls)]
+    watched = Readout(tables, [*keys, Key("occupancy"), Key("offered")])
+    rate, handle = call_rate(tables, agents), tables.handle
+    length = max(_FEWEST_CALLS / rate, float((handle.mean * (1 + handle.cv**2)).max()))
+    longest, notes = max(_MOST_CALLS / rate, length * 2**_FEWEST_DOUBLINGS), []
+    runner.progress.describe("Choosing the length of a batch")
+    while True:
+        stream = stream._replace(purpose=stream.purpose + 1)
+        layout = Layout(length, max(_PILOT_WARM_UP * length, tables.center.warm_up))
+        series = _pilot(run_observer(watched, agents, layout, engine, stream), runner)
+        if (correlation := _correlation(series)) <= _MOST_CORRELATION:
+            break
+        if 2 * length > longest or runner.seconds > runner.time_limit / 2:
+            if 2 * length > longest:
+                _refuse_growth(series[1 : len(keys)], list(tables.center.calls))
+            notes += [
+                f"The center settles slowly: stretches of {duration_text(60 * round(length / 60))} "
+                f"still have a correlation of {correlation:.2f}. The intervals may be too narrow, "
+                "and the figures too good. Add agents, or simulate the real day."
+            ] * (correlation > 2 * _MOST_CORRELATION)
+            break
+        length *= 2
+    return Layout(_MARGIN * length, max(_MARGIN * length, tables.center.warm_up)), notes
+
+
+def _pilot(observer: RunObserver, runner: Runner) -> Floats:
+    """(key, run, batch) numerators."""
+    seen = runner.map(observer.observe, batches(observer, new_units(0, _PILOT_RUNS, 1)))
+    tops = np.concatenate([part.top for part in seen], axis=1)[observer.steady.places]
+    return tops.reshape(len(tops), _PILOT_RUNS, BATCHES_PER_RUN)
+
+
+def _correlation(series: Floats) -> float:
+    """The largest between neighbouring batches."""
+    centered = series - series.mean(axis=(1, 2), keepdims=True)
+    products = (centered[..., 1:] * centered[..., :-1]).mean(axis=(1, 2))
+    variances = centered.var(axis=(1, 2))
+    # In a queue that seldom forms, one wait across a boundary would pass for a long memory.
+    telling = (variances > 1e-12 * (series**2).mean(axis=(1, 2))) & (
+        (series > 0).mean(axis=(1, 2)) > 0.25
+    )
+    return float((products[telling] / variances[telling]).max(initial=0.0))
+
+
+def _refuse_growth(queues: Floats, names: list[str]) -> None:
+    """Steady growth makes a run's second half about twice its first; a stable queue cannot."""
+    first, second = (half.mean(axis=2) for half in np.split(queues, 2, axis=2))
+    for name, growing in zip(names, (second > 1.3 * first).mean(axis=1) > 0.9, strict=True):
+        if growing:
+            raise InputError(
+                f"calls.{name}: there is no steady state, since this queue kept growing. "
+                "Add agents for it, or give its callers a `patience`."
+            )

@@ -1,0 +1,69 @@
+"""One period of a center, as a center that never changes."""
+
+from typing import Any
+
+import numpy as np
+
+from ctmc_cc.model import flows
+from ctmc_cc.model.base import Part
+from ctmc_cc.model.center import Center, period_start
+from ctmc_cc.model.values import ByPeriod
+
+_RANDOM_VOLUMES = ("busyness", "period_busyness", "share_concentration", "draw_volumes")
+_TIMETABLES = ("arrivals", "arrival_times", "off")
+_ABSENCES = ("absence", "period_absence")
+_OPENING = ("early", "waiting_at_start", "busy_at_start")  # a steady state has forgotten them
+_INSTEAD = {
+    _RANDOM_VOLUMES: "keeps the volume at its mean",
+    _TIMETABLES: "takes Poisson arrivals at the period's mean rate",
+    _ABSENCES: "takes the mean number of agents present, rounded",
+}
+
+
+def frozen_at(center: Center, period: int) -> tuple[Center, list[str]]:
+    """The center in a period counted from 0, and warnings on the keys that had to go."""
+    calls = {name: _steady(call, period) for name, call in center.calls.items()}
+    for name, call in center.calls.items():
+        if call.arrival_times or (call.off and not call.dialer):
+            calls[name] = calls[name].replace(volume=flows.fresh_volume(center, call)[period])
+    frozen = _steady(
+        center,
+        period,
+        start=period_start(center, period),
+        periods=1,
+        calls=calls,
+        groups={name: _steady(group, period) for name, group in center.groups.items()},
+        shifts=None,
+    )
+    parts = [center, *center.calls.values(), *center.groups.values()]
+    notes = [
+        f"A steady state has no {' or '.join(used)}: it {instead}."
+        for keys, instead in _INSTEAD.items()
+        if (used := [f"`{key}`" for key in keys if any(_uses(part, key) for part in parts)])
+    ]
+    return frozen, notes
+
+
+def _uses(part: Part, key: str) -> bool:
+    if key not in part.model_fields_set:
+        return False
+    value = getattr(part, key)
+    return bool(np.any(value) if key in _ABSENCES else value and value != "poisson")
+
+
+def _steady(part: Any, number: int, /, **changes: Any) -> Any:
+    dropped = {*_RANDOM_VOLUMES, *_TIMETABLES, *_ABSENCES, *_OPENING} & part.model_fields_set
+    kept = {key: _at(getattr(part, key), number) for key in part.model_fields_set - set(changes)}
+    return part.replace(**kept | dict.fromkeys(dropped) | changes)
+
+
+def _at(value: Any, period: int) -> Any:
+    if isinstance(value, ByPeriod):
+        return value[period]
+    if isinstance(value, Part):
+        return value.replace(**{k: _at(getattr(value, k), period) for k in value.model_fields_set})
+    if isinstance(value, dict):
+        return {name: _at(item, period) for name, item in value.items()}
+    if isinstance(value, tuple) and value and isinstance(value[0], Part):
+        return tuple(_at(item, period) for item in value)
+    return value

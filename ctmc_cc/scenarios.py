@@ -1,0 +1,101 @@
+"""Several centers on common random numbers, with the first as the base of every difference."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ctmc_cc.model.tables import Floats, Ints, Tables
+from ctmc_cc.observer import Method, Observations, Observer
+from ctmc_cc.sampling import Sample
+from ctmc_cc.stats.design import Stream, Units, choose_design
+from ctmc_cc.stats.measures import Key, Readout, all_keys
+from ctmc_cc.stats.sums import Estimates
+
+_MOST_FIGURES = 100_000  # past this, figures by period are kept only for the whole center
+
+
+class Scenario(NamedTuple):
+    """A center and its (P, I) agents."""
+
+    tables: Tables
+    agents: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioObserver(Observer):
+    """Its own fields are the base's. Each scenario is observed as if it were one more staffing."""
+
+    parts: tuple[Observer, ...]  # one for each distinct center, the base's first
+    places: tuple[Ints, ...]  # for each part, its ratio for each of the base's keys, or -1
+    order: Ints  # each scenario's place among all the parts' staffings
+
+    @property
+    def work(self) -> float:
+        """Roughly the nanoseconds of one day."""
+        return sum(part.work for part in self.parts)
+
+    @property
+    def numbers(self) -> int:
+        """Roughly how many one day holds in memory."""
+        return sum(part.numbers for part in self.parts)
+
+    def observe(self, units: Units) -> Observations:
+        """One row for each key. The base's controls have mean zero, and so serve every scenario."""
+        seen = [part.observe(units) for part in self.parts]
+        top = self._joined([one.top for one in seen])
+        bottom = self._joined([one.bottom for one in seen])
+        return Observations(top, bottom, seen[0].controls, np.sum([o.steps for o in seen], axis=0))
+
+    def _joined(self, arrays: list[Floats]) -> Floats:
+        rows = [a[at] * (at >= 0)[:, None, None] for a, at in zip(arrays, self.places, strict=True)]
+        return np.concatenate(rows, axis=2)[..., self.order]
+
+
+class Differences(Sample):
+    """A sample whose estimates, and so its precision, are of each scenario less the base."""
+
+    def estimates(self) -> Estimates:
+        """Each (key, scenario)."""
+        return self.sums.differences()
+
+
+def observe_scenarios(
+    scenarios: Sequence[Scenario], engine: str, stream: Stream
+) -> ScenarioObserver:
+    """Scenarios that have the very same tables share an engine: the chain runs them as lanes."""
+    base = scenarios[0].tables
+    keys = all_keys(base)
+    if len(keys) * len(scenarios) > _MOST_FIGURES:
+        keys = [key for key in keys if not (key.period and (key.call_type or key.group))]
+    members: dict[int, list[int]] = {}
+    for number, scenario in enumerate(scenarios):
+        members.setdefault(id(scenario.tables), []).append(number)
+    parts, places = [], []
+    for numbers in members.values():
+        tables = scenarios[numbers[0]].tables
+        readout = Readout(tables, _shared_keys(keys, base, tables))
+        method = Method(engine, choose_design(tables, "auto", engine), paired=True)
+        staffings = np.array([scenarios[number].agents for number in numbers])
+        parts.append(Observer(readout, staffings, method, stream))
+        found = dict(zip(readout.keys, readout.places.tolist(), strict=True))
+        places.append(np.array([found.get(key, -1) for key in keys]))
+    # Days come in blocks if any scenario has busyness to stratify. The others just add them up.
+    method = max((part.method for part in parts), key=lambda one: bool(one.design.blocks))
+    readout = Readout(base, keys)
+    readout.places = np.arange(len(keys))
+    order = np.argsort(np.concatenate(list(members.values())))
+    own = readout, parts[0].staffings[:1], method, stream
+    return ScenarioObserver(*own, tuple(parts), tuple(places), order)
+
+
+def same_periods(first: Tables, second: Tables) -> bool:
+    """Whether a period's number means the same time in both."""
+    one, other = first.center, second.center
+    return (one.start, one.period, one.periods) == (other.start, other.period, other.periods)
+
+
+def _shared_keys(keys: list[Key], base: Tables, tables: Tables) -> list[Key]:
+    own, by_period = set(all_keys(tables)), same_periods(base, tables)
+    return [key for key in keys if key in own and (by_period or key.period is None)]

@@ -1,0 +1,120 @@
+"""`steady_state`: one period, as if it went on for ever."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ctmc_cc import attendance, options
+from ctmc_cc.batch_means import Batches, call_rate, choose_layout, run_observer
+from ctmc_cc.engines import choose_engine, listed
+from ctmc_cc.errors import InputError, OptionError
+from ctmc_cc.model import values
+from ctmc_cc.model.agents import Agents, staffing_array, staffing_by_name
+from ctmc_cc.model.center import Center
+from ctmc_cc.model.moment import frozen_at
+from ctmc_cc.model.tables import Floats, Ints, Tables, tabulate
+from ctmc_cc.runner import Runner
+from ctmc_cc.simulation import Goal
+from ctmc_cc.stats.design import Stream
+from ctmc_cc.stats.measures import Readout, all_keys
+from ctmc_cc.stats.result import Result
+
+_USUAL_CALLS = 50e6  # by default, long batches are fewer
+_FEWEST_BATCHES = 40
+
+
+def steady_state(
+    center: Center,
+    agents: Agents | None = None,
+    *,
+    period: int | None = None,
+    engine: str = "auto",
+    replications: int | None = None,
+    precision: float | None = None,
+    seed: int = options.DEFAULT_SEED,
+    threads: int | None = None,
+    time_limit: float | str | None = None,
+    progress: bool = False,
+) -> Result:
+    """Estimate every measure of one period in the long run, by batch means.
+
+    `period` counts from 1, and may be left out if there is only one. `replications` counts
+    batches. The other options are those of `simulate`. The result's center has that one period,
+    and its counts are for one period's length.
+    """
+    options.check_center(center)
+    with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
+        number = _chosen_period(center, period)
+        present = staffing_array(center, agents) * tabulate(center).attendance
+        staffing = attendance.rounded(present[number : number + 1])
+        frozen, notes = frozen_at(center, number)
+        tables = tabulate(frozen)
+        engine, approximated = choose_engine(tables, engine)
+        stream = Stream(options.checked("seed", values.count, seed))
+        goal = Goal(replications, precision)
+        if not (rate := call_rate(tables, staffing)):
+            raise InputError(f"period {number + 1} has no calls. Choose one that has some.")
+        _refuse_overload(tables, staffing, engine)
+        layout, doubts = choose_layout(tables, staffing, engine, stream, runner)
+        if replications is None and precision is None:
+            goal.most = min(goal.most, max(_USUAL_CALLS // (rate * layout.batch), _FEWEST_BATCHES))
+        readout = Readout(tables, all_keys(tables))
+        sample = Batches(run_observer(readout, staffing, layout, engine, stream))
+        notes += approximated + doubts + goal.reach(sample, runner)
+        result = sample.results(runner.seconds, [notes])[0]
+        return replace(result, agents=staffing_by_name(frozen, staffing), design="batch-means")
+
+
+def _chosen_period(center: Center, period: int | None) -> int:
+    """Counted from 0."""
+    if period is None and center.periods > 1:
+        raise OptionError(
+            f"period: a steady state is of one period. Choose from 1 to {center.periods}."
+        )
+    number = 1 if period is None else options.checked("period", values.count, period)
+    if not 1 <= number <= center.periods:
+        raise OptionError(f"period: there is no period {number}. Use 1 to {center.periods}.")
+    return number - 1
+
+
+def _refuse_overload(tables: Tables, agents: Ints, engine: str) -> None:
+    """Callers who wait for ever must fit into the agents, under the best routing there is."""
+    center, working = tables.center, attendance.working(tables, engine, agents)[0]
+    detailed = engine == "des"
+    if center.queue_capacity is not None or (detailed and center.trunk_lines is not None):
+        return
+    patient = np.isinf(tables.patience.mean[0])
+    if detailed:
+        patient &= [call.max_wait is None for call in center.calls.values()]
+    if detailed and center.closing == "disconnect":
+        patient &= np.bincount(tables.link_type, working[tables.link_group]) > 0
+    # Only calls that are sure to come: a transfer needs its first call to be answered.
+    volume = (tables.fresh if detailed else tables.volume)[0]
+    rates = patient * volume * (1 - tables.balk[0]) / center.period
+    if not rates.any():
+        return
+    share, tight = _share_served(tables, rates, working)
+    if share <= 1 + 1e-9:
+        raise InputError(
+            f"there is no steady state: callers of {listed(np.array(list(center.calls))[tight])} "
+            f"never hang up, and the agents can answer at most {share:.0%} of them, with no time "
+            "to spare. Add agents, a `patience` or a `queue_capacity`."
+        )
+
+
+def _share_served(tables: Tables, rates: Floats, agents: Ints) -> tuple[float, np.ndarray]:
+    """The largest multiple of these rates that can be served, and the types that limit it."""
+    from scipy.optimize import linprog
+
+    # The unknowns are the agents at work on each link, and then the multiple.
+    types, groups = np.eye(len(rates)), np.eye(len(agents))
+    served = types[:, tables.link_type] / tables.handle.mean[0] / rates.max()
+    limits = np.block(
+        [
+            [-served, rates[:, None] / rates.max()],
+            [groups[:, tables.link_group], np.zeros((len(agents), 1))],
+        ]
+    )
+    aim = np.append(np.zeros(len(tables.link_type)), -1.0)
+    best = linprog(aim, limits, np.append(np.zeros(len(rates)), agents))
+    return abs(best.fun), (best.ineqlin.marginals[: len(rates)] < -1e-9) & (rates > 0)

@@ -1,0 +1,156 @@
+"""A risk as text and as a page."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ctmc_cc.model.center import threshold
+from ctmc_cc.model.values import DAY, duration_text
+from ctmc_cc.pages import Chart, Page, Table, drawing
+from ctmc_cc.stats.summary import ENGINE_NAMES
+from ctmc_cc.text import as_text, figure, printable
+from staffing.whatif.odds import BINS, SHARES, Outlook, Risk
+from staffing.whatif.tails import Chance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SMALLEST, _LARGEST = 1e-5, 0.999  # chances that are shown as such
+_MOST_COLUMNS, _MOST_BARS = 4, 60
+_NOTE = "± and the ranges in brackets are 95% confidence intervals."
+
+
+def describe(risk: Risk) -> str:
+    """The answer, the chances, and the distribution of a day."""
+    heading = [f"{printable(risk.center.name) or 'Center'}: {printable(_answer(risk))}"]
+    tables = [_chances(risk), *_quantiles(risk)]
+    return "\n\n".join(["\n".join(heading + _method(risk)), *map(as_text, tables), _NOTE])
+
+
+def page(risk: Risk) -> Page:
+    """The same, with a histogram for each service level."""
+    charts = [
+        Chart(
+            "days" if name is None else f"days of {name}",
+            f"Service level by day, {name or 'all calls'}",
+            partial(_draw_days, outlook),
+        )
+        for name, outlook in risk._outlooks.items()
+        if outlook.quantiles
+    ]
+    return Page(
+        title=risk.center.name,
+        answer=_answer(risk)[:1].upper() + _answer(risk)[1:],
+        lines=[" ".join([*_method(risk), _NOTE])],
+        sections=[_chances(risk), *charts, *_quantiles(risk)],
+        sheets=[Table.of(name.capitalize(), rows) for name, rows in risk._tables().items() if rows],
+        center=risk.center,
+    )
+
+
+def _method(risk: Risk) -> list[str]:
+    horizon = risk.center.periods * risk.center.period
+    return [
+        f"{risk.replications:,} days of {ENGINE_NAMES[risk.engine]} in {risk.seconds:.2f} s, "
+        f"seed {risk.seed}.",
+        f"Sampling design: {risk.design}.",
+        *[f"A day here is the model's {duration_text(horizon)}."] * (horizon > DAY),
+    ]
+
+
+def _span(days: int) -> str:
+    return "a day" if days == 1 else f"{days} days"
+
+
+def _answer(risk: Risk) -> str:
+    row = max((r for r in risk.rows() if r["days"] == risk.days), key=lambda r: r["value"])
+    chance = risk.miss(row["call_type"])
+    who, promise = row["call_type"] or "the center", _promise(risk, row["call_type"])
+    return f"the chance that {who} misses {promise} over {_span(risk.days)} is {_size(chance)}."
+
+
+def _promise(risk: Risk, name: str | None) -> str:
+    level = risk._outlooks[name].target
+    within = duration_text(threshold(risk.center, name, in_period=False))
+    return "none" if level is None else f"{100 * level:g}% in {within}"
+
+
+def _odds(chance: float) -> str:
+    if chance >= 0.01:
+        return f"{min(chance, 0.999):.1%}"
+    return f"1 in {float(f'{1 / max(chance, _SMALLEST):.2g}'):,.0f}"
+
+
+def _size(chance: Chance) -> str:
+    """At either extreme, only the bound is worth telling."""
+    if chance.value < _SMALLEST:
+        return f"under {_odds(chance.high)}"
+    return f"over {_odds(chance.low)}" if chance.value > _LARGEST else _odds(chance.value)
+
+
+def _chance(chance: Chance | None) -> str:
+    if chance is None:
+        return "-"
+    if not _SMALLEST <= chance.value <= _LARGEST:
+        return _size(chance)
+    low = _odds(chance.low) if chance.low >= _SMALLEST else "0"
+    high = _odds(chance.high)
+    return f"{_odds(chance.value)} ({low} to {high.removeprefix('1 in ' * ('in' in low))})"
+
+
+def _chances(risk: Risk) -> Table:
+    spans = sorted({1, risk.days})
+    rows = [
+        [
+            *(name or "All", _promise(risk, name)),
+            figure("service_level", outlook.level.value, outlook.level.half_width),
+            *(_chance(outlook.misses.get(days)) for days in spans),
+        ]
+        for name, outlook in risk._outlooks.items()
+    ]
+    headers = ["Calls", "Target", "Service level", *(f"Missed over {_span(n)}" for n in spans)]
+    return Table("The chance of a miss", headers, rows, labels=2)
+
+
+def _quantiles(risk: Risk) -> list[Table]:
+    def cell(level: Chance | None) -> str:
+        if level is None:
+            return "-"
+        if level.low == 0 < level.value:  # too rare for the days simulated
+            return f"under {level.high:.1%}"
+        return f"{level.value:.1%} ({100 * level.low:.1f} to {100 * level.high:.1f})"
+
+    def label(share: float) -> str:
+        side, rare = ("worst", share) if share < 0.5 else ("best", 1 - share)
+        return "median day" if share == 0.5 else f"{side} day in {1 / rare:,.0f}"
+
+    names, tables = list(risk._outlooks), []
+    for first in range(0, len(names), _MOST_COLUMNS):
+        some = names[first : first + _MOST_COLUMNS]
+        rows = [
+            [label(share), *(cell(risk._outlooks[name].quantiles.get(share)) for name in some)]
+            for share in SHARES
+        ]
+        headers = ["Service level of the", *(name or "All" for name in some)]
+        tables.append(Table("Good and bad days", headers, rows))
+    return tables
+
+
+def _draw_days(outlook: Outlook, figure: "Figure") -> None:
+    axes, target = figure.subplots(), outlook.target
+    seen = np.flatnonzero(outlook.histogram)
+    first = min(int(outlook.quantiles[0.001].value * BINS), int((target or 1) * BINS) - 2)
+    joined = next(n for n in (1, 2, 4) if seen[-1] - first <= n * _MOST_BARS)
+    shares, width = outlook.histogram.reshape(-1, joined).sum(axis=1), joined / BINS
+    starts = np.arange(len(shares)) * width
+    colors = [drawing.PALETTE[int(start + width / 2 < (target or 0))] for start in starts]
+    axes.bar(starts, shares, width, align="edge", color=colors, edgecolor="white", linewidth=0.4)
+    last = max((seen[-1] // joined + 1) * width, (target or 0) + width)
+    axes.set_xlim(max(first // joined * width, 0.0), min(last, 1.0))
+    axes.set(xlabel="Service level of a day", ylabel="Share of days")
+    drawing.percent_axis(axes.xaxis)
+    drawing.percent_axis(axes.yaxis)
+    if target is not None:
+        line = axes.axvline(target, color=drawing.RED, linestyle="--", linewidth=1.2)
+        drawing.legend(figure, [("Target", line)])

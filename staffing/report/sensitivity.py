@@ -1,0 +1,141 @@
+"""A sensitivity as text and as a page."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from ctmc_cc.model.values import duration_text
+from ctmc_cc.pages import Chart, Page, Table
+from ctmc_cc.stats.measures import Key, is_share
+from ctmc_cc.stats.result import Estimate
+from ctmc_cc.stats.summary import ENGINE_NAMES, FOOTNOTE
+from ctmc_cc.text import as_text, counted, figure, printable
+from staffing.report import sensitivity_charts as charts
+from staffing.whatif.effects import Sensitivity
+from staffing.whatif.variations import Variation
+
+_LEVEL = Key("service_level")
+_DIFFERENCES = {
+    "Difference": _LEVEL,
+    "Abandoned": Key("abandon_rate"),
+    "Average wait": Key("average_wait"),
+    "Occupancy": Key("occupancy"),
+}
+_MOST_COLUMNS = 6
+_NOTE = "Signed figures are differences from the base, in points or seconds."
+_WEIBULL = " An exponential whose cv moves becomes a Weibull."
+
+
+def describe(found: Sensitivity) -> str:
+    """The answer, a line for each change, and then each call type's service level."""
+    heading = f"{printable(found.result.center.name) or 'Center'}: {printable(_answer(found))}"
+    tables = [as_text(_overall(found))]
+    tables += [f"{part.title}:\n{as_text(part)}" for part in _by_type(found, _MOST_COLUMNS)]
+    return "\n\n".join([f"{heading}\n{_method(found)}", *tables, FOOTNOTE])
+
+
+def page(found: Sensitivity) -> Page:
+    """The tornado, unless the question was a sweep; then a curve for each swept parameter."""
+    center, ranked = found.result.center, charts.ranked(found)
+    title = "What moves the service level"
+    tornado = Chart("tornado", title, partial(charts.draw_tornado, found))
+    sweeps = [
+        Chart(name, f"As {name} moves", partial(charts.draw_sweep, found, numbers))
+        for name, numbers in ranked.items()
+        if len(numbers) > (2 if len(ranked) > 1 else 1)
+    ]
+    shown = [tornado, *sweeps] if len(ranked) > 1 else [*sweeps, tornado]
+    return Page(
+        title=center.name,
+        answer=_answer(found)[:1].upper() + _answer(found)[1:],
+        lines=[f"{_method(found)} {FOOTNOTE}".replace("\n", " ")],
+        sections=[*shown, _overall(found), *_by_type(found, len(center.calls))],
+        sheets=[Table.of("Sensitivity", found.rows()), Table.of("Base", found.result.rows())],
+        center=center,
+    )
+
+
+def _method(found: Sensitivity) -> str:
+    return (
+        f"{counted(found.replications, 'replication')} of {ENGINE_NAMES[found.engine]} on common "
+        f"random numbers in {found.seconds:.2f} s, seed {found.seed}.\n"
+        f"Sampling design: {found.design}."
+    )
+
+
+def _answer(found: Sensitivity) -> str:
+    pairs = [found._estimates(number, _LEVEL) for number in range(len(found._variations))]
+    number = max(range(len(pairs)), key=lambda n: abs(pairs[n][1].value or 0.0))
+    (level, gap), one = pairs[number], found._variations[number]
+    if level.value is None or gap.value is None:
+        return "there is no service level to compare."
+    if abs(gap.value) <= (gap.half_width or 0.0):
+        return "no change was seen to move the service level."
+    cause = f"{one.parameter} {'= ' * one.change[:1].isdigit()}{one.change}"
+    return (
+        f"the service level goes from {level.value - gap.value:.1%} to {level.value:.1%} with "
+        f"{cause}{', the largest effect' * (len(pairs) > 1)}."
+    )
+
+
+def _lines(found: Sensitivity) -> Iterator[tuple[int, Variation]]:
+    for numbers in charts.ranked(found).values():
+        yield from ((number, found._variations[number]) for number in numbers)
+
+
+def _overall(found: Sensitivity) -> Table:
+    base = [found.result.estimate(key.measure) for key in _DIFFERENCES.values()]
+    cells = [
+        figure(key.measure, one.value, one.half_width)
+        for key, one in zip(_DIFFERENCES.values(), base, strict=True)
+    ]
+    rows = [["Base", "", "", cells[0], "", *cells[1:]]]
+    for number, one in _lines(found):
+        level = found._estimates(number, _LEVEL)[0]
+        rows.append(
+            [
+                *(one.parameter, one.change, _settings(one)),
+                figure("service_level", level.value, level.half_width),
+                *(_signed(key, found._estimates(number, key)[1]) for key in _DIFFERENCES.values()),
+            ]
+        )
+    headers = ["Parameter", "Change", "Value", "Service level", *_DIFFERENCES]
+    cvs = any(v.parameter.endswith(".cv") and v.base_setting == 1 for v in found._variations)
+    return Table("All calls", headers, rows, labels=3, note=_NOTE + _WEIBULL * cvs)
+
+
+def _by_type(found: Sensitivity, most_columns: int) -> Iterator[Table]:
+    names = [name for name, call in found.result.center.calls.items() if not call.dialer]
+    for first in range(0, len(names) * (len(names) > 1), most_columns):
+        keys = [Key("service_level", name) for name in names[first : first + most_columns]]
+        base = [found.result.service_level(key.call_type) for key in keys]
+        rows = [["Base", "", *(figure("service_level", b.value, b.half_width) for b in base)]]
+        rows += [
+            [one.parameter, one.change, *(_signed(k, found._estimates(n, k)[1]) for k in keys)]
+            for n, one in _lines(found)
+        ]
+        headers = ["Parameter", "Change", *names[first : first + most_columns]]
+        yield Table("Service level by call type", headers, rows, labels=2)
+
+
+def _settings(one: Variation) -> str:
+    def text(value: float | None) -> str:
+        if value is None:
+            return "none"
+        if one.unit == "s":
+            return duration_text(value) if whole_minutes else f"{round(value, 1):,g}s"
+        return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+    whole_minutes = not any((value or 0) % 60 for value in (one.base_setting, one.setting))
+    unknown = one.base_setting is None and one.setting is None
+    return "" if unknown else f"{text(one.base_setting)} to {text(one.setting)}"
+
+
+def _signed(key: Key, gap: Estimate) -> str:
+    if gap.value is None:
+        return "-"
+    scale, unit = (100, "") if is_share(key.measure) else (1, "s")
+    text = f"{scale * gap.value:+z,.2f}{unit}"
+    if gap.half_width is None:
+        return text
+    return f"{text} ±{math.ceil(100 * scale * gap.half_width - 1e-3) / 100:,.2f}"

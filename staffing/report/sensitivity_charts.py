@@ -1,0 +1,84 @@
+"""The tornado, and the curves of a sweep."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ctmc_cc.pages import drawing
+from ctmc_cc.pages.series import as_arrays
+from ctmc_cc.stats.measures import Key, is_share
+from staffing.whatif.effects import Sensitivity
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SWEPT = {
+    "service_level": "Service level",
+    "abandon_rate": "Abandoned",
+    "average_wait": "Average wait (seconds)",
+    "occupancy": "Occupancy",
+}
+
+
+def _points(found: Sensitivity) -> np.ndarray:
+    """Each variation's difference in service level, and its half-width."""
+    gaps = (found._estimates(n, Key("service_level"))[1] for n in range(len(found._variations)))
+    return 100 * np.nan_to_num(as_arrays(gaps))
+
+
+def ranked(found: Sensitivity) -> dict[str, list[int]]:
+    """The variations of each parameter, with the parameter of the widest swing first."""
+    numbers: dict[str, list[int]] = {}
+    for number, variation in enumerate(found._variations):
+        numbers.setdefault(variation.parameter, []).append(number)
+    gaps = _points(found)[0]
+    return dict(sorted(numbers.items(), key=lambda item: -np.ptp([0.0, *gaps[item[1]]])))
+
+
+def draw_tornado(found: Sensitivity, figure: "Figure") -> None:
+    """For each parameter, a bar to its worst effect and one to its best."""
+    axes, rows, (gaps, widths) = figure.subplots(), ranked(found), _points(found)
+    for row, numbers in enumerate(rows.values()):
+        worst, best = (pick(numbers, key=lambda n: gaps[n]) for pick in (min, max))
+        ends = [worst, best] if gaps[worst] < 0 <= gaps[best] else [best]
+        for n in [worst] if gaps[best] < 0 else ends:
+            side, color = (-1, drawing.PALETTE[1]) if gaps[n] < 0 else (1, drawing.PALETTE[0])
+            axes.barh(row, gaps[n], 0.65, xerr=widths[n], color=color, error_kw={"lw": 1})
+            axes.annotate(
+                drawing.label(found._variations[n].change, 16),
+                (gaps[n] + side * widths[n], row),
+                (4 * side, 0),
+                textcoords="offset points",
+                ha="left" if side > 0 else "right",
+                va="center",
+            )
+    reach = (np.abs(gaps) + widths).max() or 1.0
+    reach *= 1.7 if drawing.is_narrow(figure) else 1.25
+    axes.set_xlim(-reach, reach)
+    axes.axvline(0, color=drawing.INK, linewidth=0.8)
+    axes.grid(visible=False, axis="y")
+    axes.set_xlabel("Points of service level")
+    drawing.name_rows(figure, axes, list(rows))
+
+
+def draw_sweep(found: Sensitivity, numbers: list[int], figure: "Figure") -> None:
+    """The main measures against one parameter. The base is the ring."""
+    narrow, first = drawing.is_narrow(figure), found._variations[numbers[0]]
+    figure.set_figheight(7.0 if narrow else 4.6)
+    grid = figure.subplots(*((4, 1) if narrow else (2, 2)), sharex=True)
+    settings = np.array(
+        [*(found._variations[n].setting for n in numbers), first.base_setting], float
+    )
+    order = settings.argsort()
+    for axes, (measure, title) in zip(grid.flat, _SWEPT.items(), strict=True):
+        estimates = [found._estimates(n, Key(measure))[0] for n in numbers]
+        values, widths = as_arrays([*estimates, found.result.estimate(measure)])
+        axes.errorbar(settings[order], values[order], widths[order], marker="o", markersize=3)
+        axes.plot(settings[-1], values[-1], "o", markersize=9, fillstyle="none", color=drawing.INK)
+        axes.set_title(title)
+        if is_share(measure):
+            drawing.percent_axis(axes.yaxis)
+    if level := getattr(found.result.center.target, "level", None):
+        drawing.draw_target(grid.flat[0], level)
+    unit = " (seconds)" if first.unit == "s" else ""
+    figure.supxlabel(f"{drawing.label(first.parameter)}{unit}; the ring is the base", size=9)

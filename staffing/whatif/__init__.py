@@ -1,0 +1,1 @@
+"""What if: the sensitivity to any parameter, and the risk of missing a target."""

@@ -1,0 +1,176 @@
+"""`sensitivity`: what a change to the model does to every measure."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ctmc_cc import options
+from ctmc_cc.display import Displayed
+from ctmc_cc.engines import choose_engine, staffing_warnings
+from ctmc_cc.errors import InputError
+from ctmc_cc.model import values
+from ctmc_cc.model.agents import Agents
+from ctmc_cc.model.center import Center
+from ctmc_cc.model.tables import Floats
+from ctmc_cc.pages import Page
+from ctmc_cc.runner import Runner
+from ctmc_cc.sampling import Sample
+from ctmc_cc.scenarios import Differences, Scenario, observe_scenarios, same_periods
+from ctmc_cc.simulation import Goal
+from ctmc_cc.stats.design import Stream
+from ctmc_cc.stats.measures import Key, is_share
+from ctmc_cc.stats.result import Estimate, Result, as_document, as_frame, or_none
+from staffing.whatif.moves import Vary
+from staffing.whatif.variations import Variation, plan
+
+if TYPE_CHECKING:
+    import pandas
+
+_FIGURES = ("value", "half_width", "difference", "difference_half_width")
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity(Displayed):
+    """Every measure under each change, and its difference from the base."""
+
+    result: Result = field(repr=False)  # the base
+    engine: str
+    design: str
+    replications: int
+    seed: int
+    seconds: float
+    warnings: tuple[str, ...]
+    _variations: list[Variation] = field(repr=False)
+    _figures: Floats = field(repr=False)  # (variation, key, one of _FIGURES)
+
+    def difference(
+        self,
+        parameter: str | None = None,
+        change: str | float | None = None,
+        *,
+        measure: str = "service_level",
+        call_type: str | None = None,
+        group: str | None = None,
+        period: int | None = None,
+    ) -> Estimate:
+        """A measure under one change, less the base's. Name only what tells the change apart."""
+        text = change if change is None or isinstance(change, str) else f"{change:g}"
+        found = [
+            number
+            for number, one in enumerate(self._variations)
+            if parameter in (None, one.parameter) and text in (None, one.change)
+        ]
+        if len(found) != 1:
+            known = ", ".join(f"({v.parameter!r}, {v.change!r})" for v in self._variations)
+            raise InputError(f"{len(found)} changes fit, not one. Choose from: {known}.")
+        self.result.estimate(measure, call_type, group=group, period=period)  # explains a bad key
+        return self._estimates(found[0], Key(measure, call_type, group, period))[1]
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The rows of the JSON's `sensitivity`."""
+        return [
+            dict(zip(Variation._fields[:4], variation, strict=False))
+            | key._asdict()
+            | dict(zip(_FIGURES, map(or_none, numbers), strict=True))
+            for variation, figures in zip(self._variations, self._figures.tolist(), strict=True)
+            for key, numbers in zip(self.result._places, figures, strict=True)
+        ]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """`rows()` as a pandas DataFrame."""
+        return as_frame(self.rows())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. `measures` are the base's."""
+        own = {name: getattr(self, name) for name in ("engine", "design", "replications")}
+        own |= {"agents": self.result.agents, "sensitivity": self.rows()}
+        return as_document(self.result, own)
+
+    def __str__(self) -> str:
+        from staffing.report.sensitivity import describe
+
+        return describe(self)
+
+    def _page(self) -> Page:
+        from staffing.report.sensitivity import page
+
+        return page(self)
+
+    def _estimates(self, number: int, key: Key) -> tuple[Estimate, Estimate]:
+        """The measure under one variation, and its difference."""
+        figures = list(map(or_none, self._figures[number, self.result._places[key]]))
+        return Estimate(*figures[:2]), Estimate(*figures[2:])
+
+
+def sensitivity(
+    center: Center,
+    agents: Agents | None = None,
+    *,
+    vary: Vary | None = None,
+    against: Center | None = None,
+    engine: str = "auto",
+    replications: int | None = None,
+    precision: float | None = None,
+    seed: int = options.DEFAULT_SEED,
+    threads: int | None = None,
+    time_limit: float | str | None = None,
+    progress: bool = False,
+) -> Sensitivity:
+    """Change one thing at a time, and simulate each change and the base on the same days.
+
+    `vary` maps keys of the model to values: {"volume": "+10%", "calls.sales.patience": [60, "2m"]}.
+    A value with a sign is a change, and one without is the new value. A key alone, or a list of
+    keys, moves by 10% each way. `against` is another center to compare with. With neither, the
+    usual parameters move. `precision` is for the differences in service level. The other options
+    are those of `ctmc_cc.simulate`.
+    """
+    options.check_center(center)
+    with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
+        variations, scenarios = plan(center, agents, vary, against)
+        engine, notes = _engine(scenarios, engine)
+        stream = Stream(options.checked("seed", values.count, seed))
+        goal = Goal(replications, precision)
+        sample = Differences(observe_scenarios(scenarios, engine, stream))
+        notes += goal.reach(sample, runner)
+        levels = Sample(sample.observer)
+        levels.sums, levels.steps = sample.sums, sample.steps
+        figures = _figures(levels, sample)
+        notes += _warnings(variations, scenarios, figures)
+        result = replace(levels.results(runner.seconds, [notes])[0], center=center)
+        shared = ("engine", "design", "replications", "seed", "seconds", "warnings")
+        own = {name: getattr(result, name) for name in shared}
+        return Sensitivity(result, **own, _variations=variations, _figures=figures)
+
+
+def _engine(scenarios: list[Scenario], engine: str) -> tuple[str, list[str]]:
+    """A call keeps its draws in any center. The chain's events stay put only if no rate moves."""
+    distinct = {id(scenario.tables): scenario.tables for scenario in scenarios}
+    if engine == "auto" and len(distinct) > 1:
+        return "des", []
+    chosen = [choose_engine(tables, engine) for tables in distinct.values()]
+    return chosen[0][0], list(dict.fromkeys(note for _, notes in chosen for note in notes))
+
+
+def _figures(levels: Sample, differences: Sample) -> Floats:
+    (found, errors), (gaps, gap_errors) = levels.estimates(), differences.estimates()
+    top = [[1.0 if is_share(key.measure) else np.inf] for key in levels.readout.keys]
+    figures = np.clip(found, 0.0, top), levels.half_widths(errors)
+    return np.array([*figures, gaps, levels.half_widths(gap_errors)]).T[1:]
+
+
+def _warnings(variations: list[Variation], scenarios: list[Scenario], figures: Floats) -> list[str]:
+    notes = [note for scenario in scenarios for note in staffing_warnings(*scenario)]
+    base = scenarios[0].tables
+    for variation, (tables, _) in zip(variations, scenarios[1:], strict=True):
+        if not same_periods(base, tables):
+            notes.append("The periods differ, so only whole days are compared.")
+        if list(tables.center.calls) != list(base.center.calls):
+            notes.append(
+                "The models list different call types. Types are compared by name, but get their "
+                "random numbers by their place in the file, so the intervals may be wider."
+            )
+        own = [one.parameter == variation.parameter for one in variations]
+        if not (np.abs(figures[own, :, 2]) > 1e-9).any():
+            notes.append(f"The change of {variation.parameter} made no difference on any day.")
+    return list(dict.fromkeys(notes))
