@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ctmc_cc.errors import suggest
-from ctmc_cc.files.tables import Column, Reading, Table, clock_times, names, numbers, open_table
-from ctmc_cc.files.tables.layout import Grid, Series, Subject, unfold
+from ctmc_cc.files.tables import Column, Reading, Table, clock_times, names, open_table
+from ctmc_cc.files.tables.grid import Grid, counts
+from ctmc_cc.files.tables.layout import Series, Subject, unfold
 from ctmc_cc.files.tables.table import Floats, listing
 from ctmc_cc.files.tables.timing import TIME_ROLES, row_times
 from ctmc_cc.model import values
@@ -43,10 +44,10 @@ def shift_rows(table: Table, center: Center) -> list[dict[str, Any]]:
     """The rows of a table of shifts, as a schedule's JSON has them."""
     groups, shifts = table.need("group"), table.need("shift")
     breaks, start, day = table.find("breaks"), table.need("start"), table.find("date")
-    clocks, agents = clock_times(start), _counts(table.need("agents"))
+    clocks, agents = clock_times(start), _whole(table.need("agents"))
     start.refuse(np.isnan(clocks), "is not a time. Fill it in.")
     since = clocks - values.clock(center.start)
-    since = since % values.DAY if day is None else since + values.DAY * (_counts(day) - 1)
+    since = since % values.DAY if day is None else since + values.DAY * (_whole(day) - 1)
     return [
         {
             "group": names.match(groups.cells[n], list(center.groups)),
@@ -67,16 +68,17 @@ def agents_by_interval(table: Table, center: Center) -> Ints:
     grid = Grid(center.periods if timed else 1, len(groups))
     first_day = np.concatenate([one.when.date for one in series]).min()
     for one in series:
-        counts, owners = _counts(one.column), _owners(one, groups)
-        slots = _slots(one, center, first_day) if timed else np.zeros(len(counts))
+        agents, owners = _whole(one.column), _owners(one, groups)
+        slots = _slots(one, center, first_day) if timed else np.zeros(len(agents))
         inside = (slots >= 0) & (slots < center.periods) & (slots % 1 == 0)
-        one.column.refuse(~inside & ((counts > 0) | (slots % 1 != 0)), _outside(center))
+        one.column.refuse(~inside & ((agents > 0) | (slots % 1 != 0)), _outside(center))
         rows = np.flatnonzero(inside)
         places = slots[rows].astype(int).tolist(), [owners[row] for row in rows]
-        grid.put(one.take(rows), counts[rows], places)
+        grid.put(one.take(rows), agents[rows], places)
     _check_complete(table, center, grid)
-    agents = np.nan_to_num(grid.values).astype(np.int64)
-    return np.broadcast_to(agents, (center.periods, len(groups))).copy()
+    return np.broadcast_to(np.nan_to_num(grid.values), (center.periods, len(groups))).astype(
+        np.int64
+    )
 
 
 def _series(table: Table, center: Center) -> list[Series]:
@@ -93,16 +95,15 @@ def _series(table: Table, center: Center) -> list[Series]:
     return series
 
 
-def _counts(column: Column) -> Floats:
-    counts = numbers(column)
-    if np.isnan(counts).any():
-        rows = listing(column.rows[np.isnan(counts)].tolist())
+def _whole(column: Column) -> Floats:
+    agents = counts(column)
+    if np.isnan(agents).any():
+        rows = listing(column.rows[np.isnan(agents)].tolist())
         column.table.note(f"Took {column.header!r} to be 0 where it is empty, in row(s) {rows}.")
-    counts = np.nan_to_num(counts)
-    column.refuse(counts < 0, "is negative. Use zero or more.")
-    column.refuse(counts % 1 != 0, "is not a whole number. Round it.")
-    column.refuse(counts > values.MOST_AGENTS, f"is past the limit of {values.MOST_AGENTS:,}.")
-    return counts
+    agents = np.nan_to_num(agents)
+    column.refuse(agents % 1 != 0, "is not a whole number. Round it.")
+    column.refuse(agents > values.MOST_AGENTS, f"is past the limit of {values.MOST_AGENTS:,}.")
+    return agents
 
 
 def _owners(series: Series, groups: list[str]) -> list[int]:

@@ -2,7 +2,9 @@
 
 import codecs
 import io
+import locale
 import re
+from itertools import islice
 from pathlib import Path
 
 from ctmc_cc.errors import InputError
@@ -17,8 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_WESTERN = "cp1252"
-_OTHER_PAGES = ("cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950")
+_SAMPLED = 1_000_000
+_PUNCTUATION = "\u00a0\u2018\u2019\u201c\u201d\u2013\u2014\u00b4«»…°º®™€£"
+_LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
+_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950")
 
 
 def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
@@ -52,7 +56,9 @@ def as_text(data: bytes, source: str, notes: list[str] | None = None) -> io.Text
             raise InputError(f"{source}: this is not text. Save it as UTF-8 text.")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{source}: line {line} is not text. Save the file as UTF-8.") from None
+        raise InputError(
+            f"{source}: line {line} is not {encoding} text. Mend it, or save the file as UTF-8."
+        ) from None
     if notes is not None and not encoding.startswith("utf"):
         notes.append(f"Read in code page {encoding}. If names look wrong, save it as UTF-8.")
     return io.TextIOWrapper(io.BytesIO(data), encoding)
@@ -66,27 +72,49 @@ def _unicode_encoding(data: bytes) -> str | None:
     for high, low, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 20:
             return name
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    if _decodes(data, "utf-8"):
+        return "utf-8"
+    # Mostly UTF-8 is UTF-8 with a flaw, which is better named than read as a code page.
+    text = data.decode("utf-8", "surrogateescape")
+    flaws = len(text.encode("utf-8", "replace")) - len(text.encode("utf-8", "ignore"))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - flaws
+    return "utf-8" if sound > flaws else None
 
 
 def _code_page(data: bytes) -> str:
-    """Western, if that gives words. Detectors mistake a few accents for any other page."""
-    lines = (line for line in io.BytesIO(data) if not line.isascii())
-    sample = b"".join(line[:2000] for line, _ in zip(lines, range(200), strict=False))
-    for page in (_WESTERN, "mac_roman", "cp850"):
-        if _reads_as_latin(sample.decode(page, "replace")):
+    """The first Latin page that gives words. Detectors mistake a few accents for any page."""
+    found = islice(re.finditer(rb"[A-Za-z]{0,20}[\x80-\xff][@-\xff ]{0,200}", data[:_SAMPLED]), 200)
+    sample = b" ".join(match[0] for match in found)
+    own = locale.getencoding()  # on Windows, the page in which this machine saves
+    for page in sorted(_LATIN_PAGES, key=lambda page: page != own):
+        if _decodes(data, page) and _reads_as_latin(sample.decode(page)):
             return page
+    if own.startswith("cp") and own not in _LATIN_PAGES and _decodes(data, own):
+        return own
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=[_WESTERN, *_OTHER_PAGES]).best()
-    return best.encoding if best else _WESTERN
+    matches = from_bytes(sample, cp_isolation=[*_OTHER_PAGES, _LATIN_PAGES[0]])
+    pages = (match.encoding for match in matches if _decodes(data, match.encoding))
+    return next(pages, _LATIN_PAGES[0])
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _reads_as_latin(text: str) -> bool:
-    """No run of accents, no symbol inside a word, and no capital accent after a small letter."""
-    odd = r"\ufffd|[^\x00-\x7f]{4}|[A-Za-z][‚ƒ„†‡ˆ‰‹›¡-¬¯-³µ¶¸-¿][a-z]|[a-z][À-ÞŽŠ]|[A-Z]Ž[a-z]"  # noqa: RUF001
-    return not re.search(odd, text)
+    """No run of accents, no symbol on a word, and no capital accent among small letters."""
+    shape = "".join(map(_shape, re.sub(r"(?<!\w)[¿¡]", " ", text)))
+    return not re.search(r"[eE#]{4}|[aeA]#|#[ae]|[ae]E|AEa", shape)
+
+
+def _shape(character: str) -> str:
+    """a and A for plain letters, e and E for accented ones, # for symbols, else a space."""
+    if character.isalpha() and character not in "ªºµƒ\u02c6":
+        small, capital = "aA" if character.isascii() else "eE"
+        return capital if character.isupper() else small
+    return " " if character.isascii() or character in _PUNCTUATION else "#"

@@ -15,6 +15,7 @@ from ctmc_cc.model.parts import CallType
 
 Data = dict[str, Any]
 WARM_UP = "30m"
+_NIGHT = 4 * 3600  # seconds without calls
 
 
 def alone(forecast: Forecast, handle_time: float | None, notes: list[str]) -> Data:
@@ -22,15 +23,12 @@ def alone(forecast: Forecast, handle_time: float | None, notes: list[str]) -> Da
     data: Data = {"name": forecast.name} if forecast.name else {}
     data = into(data, forecast, handle_time)
     notes.append("Each queue has agents of its own, and handle times are exponential.")
-    if forecast.volume[0].any():
-        data["warm_up"] = WARM_UP
-        notes.append(
-            f"The first interval starts as busy as it goes on (warm_up = {WARM_UP}), as Erlang's "
-            "formulas assume."
-        )
-    if forecast.name and _closes_overnight(forecast):
+    if _closes_overnight(forecast):
         data["closing"] = "disconnect"
-        notes.append("Callers still waiting at a day's close are disconnected, not kept overnight.")
+        notes.append("Each day starts empty, and callers still waiting at its close are cut off.")
+    elif forecast.volume[0].any():
+        data["warm_up"] = WARM_UP
+        notes.append(f"A warm-up of {WARM_UP} keeps the first interval from starting empty.")
     return data
 
 
@@ -57,7 +55,9 @@ def into(model: Data, forecast: Forecast, handle_time: float | None) -> Data:
 
 def _closes_overnight(forecast: Forecast) -> bool:
     busy = np.flatnonzero(forecast.volume.any(axis=1))
-    return bool((np.diff(busy) * forecast.period > 4 * 3600).any()) and " to " in forecast.name
+    closes = (np.diff(busy) - 1) * forecast.period >= _NIGHT
+    day = (forecast.start + busy * forecast.period) // values.DAY
+    return bool(closes.any() and np.ptp(day))
 
 
 def _skills(groups: Data) -> list[str]:

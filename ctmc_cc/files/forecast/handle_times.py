@@ -73,11 +73,10 @@ def _check_unit(series: Series, seconds: Floats, others: list[Series]) -> None:
     else:
         doubtful = seconds[middle] < _SHORTEST
     if bare and doubtful:
-        raise column.error(
-            middle,
-            "could be seconds or minutes. Add --duration-unit minutes or --duration-unit seconds."
-            + " If it is Excel's fraction of a day, format it as a time." * (seconds[middle] < 0.1),
-        )
+        remedy = "Add --duration-unit minutes or --duration-unit seconds."
+        if seconds[middle] < 0.1:
+            remedy += " If it is Excel's fraction of a day, format it as a time."
+        raise column.error(middle, f"could be seconds or minutes. {remedy}")
     if seconds[middle] >= _LONGEST:
         raise column.error(
             middle,

@@ -10,8 +10,9 @@ from ctmc_cc.files.choices import Choices
 from ctmc_cc.files.forecast import handle_times
 from ctmc_cc.files.forecast.roles import MEASURES, ROLES
 from ctmc_cc.files.forecast.timeline import Timeline, days_in, on_day, timeline
-from ctmc_cc.files.tables import names, numbers, open_table
-from ctmc_cc.files.tables.layout import Grid, Series, Subject, unfold
+from ctmc_cc.files.tables import names, open_table
+from ctmc_cc.files.tables.grid import Grid, counts
+from ctmc_cc.files.tables.layout import Series, Subject, unfold
 from ctmc_cc.files.tables.table import Floats, Table, listing
 from ctmc_cc.files.tables.timing import day_text
 from ctmc_cc.model.values import DAY, clock_text, duration_text
@@ -125,10 +126,9 @@ class _Sheet:
     def _counts(self, series: list[Series]) -> Grid:
         grid = self._grid()
         for one in series:
-            counts = numbers(one.column)
-            one.column.refuse(counts < 0, "is negative. Use zero or more.")
-            one.column.refuse(counts > 1e9, "is past the limit of a billion calls. Mend the cell.")
-            grid.put(one, counts, self._places(one))
+            calls = counts(one.column)
+            one.column.refuse(calls > 1e9, "is past the limit of a billion calls. Mend the cell.")
+            grid.put(one, calls, self._places(one))
         return grid
 
     def _shared_out(self, series: Series) -> list[Series]:

@@ -1,6 +1,8 @@
 """Long and wide tables of intervals, brought to one form."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -92,11 +94,9 @@ def _owners(table: Table, subject: Subject) -> list[str]:
     column = table.find(subject.owner)
     if column is None:
         return [""] * len(table)
-    spellings: dict[str, str] = {}
-    owners = [
-        text if subject.known else spellings.setdefault(text.casefold(), text)
-        for text in (" ".join(cell.split()) for cell in filled_down(column).cells.tolist())
-    ]
+    owners = [" ".join(cell.split()) for cell in filled_down(column).cells.tolist()]
+    if not subject.known:
+        owners = _one_spelling(table, owners)
     for other in table.unused():
         if names.rank(other.header, _QUALIFIERS) is not None:
             pairs = list(zip(owners, other.cells.tolist(), strict=True))
@@ -106,20 +106,34 @@ def _owners(table: Table, subject: Subject) -> list[str]:
     return owners
 
 
+def _one_spelling(table: Table, owners: list[str]) -> list[str]:
+    """Sales, SALES and "Sales." are one queue, which keeps its most common spelling."""
+    usual: dict[str, str] = {}
+    chosen = {}
+    for name, _ in Counter(owners).most_common():
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        chosen[name] = usual.setdefault(plain, unicodedata.normalize("NFC", name))
+        if unicodedata.normalize("NFC", name) != chosen[name]:
+            table.note(f"Took {name!r} for {chosen[name]!r}.")
+    return [chosen[name] for name in owners]
+
+
 def _wide_columns(table: Table, subject: Subject) -> dict[Column, tuple[str, str]]:
     """The role and owner of each column, if the headers name owners."""
     main = subject.measures[0]
     split = {column: _split_header(column, subject) for column in table.unused()}
     named = {c: found for c, found in split.items() if found and _is_name(found[1], subject)}
     owners = {names.key(name) for role, name in named.values() if role != main}
-    has_plain = (main, "") in split.values()
+    plain = [column for column, found in split.items() if found == (main, "")]
     has_named = any(role == main for role, _ in named.values())
     for column in (column for column, found in split.items() if found is None):
-        bare = not (has_plain or has_named) and _has_numbers(column)
+        bare = not (plain or has_named) and _has_numbers(column)
         if _is_name(column.header, subject) and (bare or names.key(column.header) in owners):
             named[column] = main, column.header
     count = sum(role == main for role, _ in named.values())
-    if not count or (has_plain and count == 1 and not owners and not subject.known):
+    # Beside "Calls", "Repeat calls" is no queue. Beside "Total calls", two such columns are.
+    parts = count > 1 and all("total" in names.words(column.header) for column in plain)
+    if not count or (plain and not (parts or owners or subject.known)):
         return {}
     return {column: named[column] for column in split if column in named}
 
@@ -175,23 +189,3 @@ def _by_measure(table: Table, subject: Subject, series: list[Series]) -> list[Se
             cells = replace(one.column, header=f"{one.column.header} {label}")
             shared.append(one._replace(role=roles[0], column=cells).take(rows))
     return shared
-
-
-class Grid:
-    """Values by period and owner, NaN where there is none, and the rows that they came from."""
-
-    def __init__(self, periods: int, owners: int) -> None:
-        self.values = np.full((periods, owners), np.nan)
-        self.rows = np.zeros((periods, owners), np.int64)
-
-    def put(self, series: Series, values: np.ndarray, places: tuple[list[int], list[int]]) -> None:
-        """Put values at their periods and owners, each of which may be given once."""
-        for index, place in enumerate(zip(*places, strict=True)):
-            if self.rows[place]:
-                whose = f" of {series.names[index]!r}" if series.names[index] else ""
-                raise series.column.error(
-                    index,
-                    f"is for the same interval{whose} as row {self.rows[place]}. Keep one of them, "
-                    "or name the column that tells them apart with --column ROLE=HEADER.",
-                )
-            self.rows[place], self.values[place] = series.column.rows[index], values[index]

@@ -1,8 +1,8 @@
 """Columns of dates, clock times, or both."""
 
+import contextlib
 import math
 import re
-from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -13,6 +13,10 @@ from ctmc_cc.files.tables import clocks, days, names
 from ctmc_cc.files.tables.table import BLANKS, Column, Floats
 from ctmc_cc.model.values import DAY
 
+_CHUNK = 100_000
+_MOST_CLOCKS = 200_000  # to remember
+_PLAIN = re.compile(r"([01]?\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_IN_FIGURES = re.compile(r"\d+([-/.])\d+\1\d+")
 _HOUR_HEADERS = ("hour", "hr", "hour of day", "stunde", "heure", "hora", "uur")
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
@@ -32,16 +36,10 @@ class Moments(NamedTuple):
 def moments(column: Column) -> Moments:
     """Whatever each cell has of a date, a clock time and an end. A time zone is not applied."""
     reader = _Reader(column)
-    # One pass, in which a cell's three parts go through `parse` as an index into `found`.
     parts = np.full((3, len(column)), np.nan)
-    for start in range(0, len(column), 100_000):
-        found: list[tuple[str, float, float]] = []
-        rows = np.arange(start, min(start + 100_000, len(column)))
-        indices = column.take(rows).parse(reader.collector(found))
-        filled = ~np.isnan(indices)
-        if found:
-            coded = np.array([(reader.code(date), clock, end) for date, clock, end in found])
-            parts[:, rows[filled]] = coded[indices[filled].astype(int)].T
+    for start in range(0, len(column), _CHUNK):
+        rows = np.arange(start, min(start + _CHUNK, len(column)))
+        parts[:, rows] = reader.read(column.take(rows))
     parts[0] = _read_dates(column, list(reader.dates), parts[0])
     return Moments(*parts)
 
@@ -73,18 +71,48 @@ class _Reader:
     def __init__(self, column: Column) -> None:
         self.column = column
         self.dates: dict[str, int] = {}
-        self._span = lru_cache(200_000)(self._read_span)
+        self._span = lru_cache(_MOST_CLOCKS)(self._read_span)
+        self._clocks = {"": math.nan}
         self._bare = cache(self._bare_style)
 
-    def code(self, date: str) -> float:
-        return self.dates.setdefault(date, len(self.dates)) if date else math.nan
+    def read(self, chunk: Column) -> Floats:
+        """(3, rows): an index into `dates`, the clock time and the end."""
+        with contextlib.suppress(ValueError):  # the slow way takes all else, and names a bad cell
+            return self._read_halves(chunk.cells.tolist())
+        found = [(math.nan,) * 3]
 
-    def collector(self, found: list[tuple[str, float, float]]) -> Callable[[str], float]:
         def collect(text: str) -> float:
-            found.append(self._read(text))
+            date, clock, end = self._read(text)
+            found.append((self._code(date), clock, end))
             return len(found) - 1
 
-        return collect
+        indices = np.nan_to_num(chunk.parse(collect)).astype(int)
+        return np.array(found)[indices].T
+
+    def _read_halves(self, texts: list[str]) -> Floats:
+        """A date in figures and then a time. A log's cells all differ, but their halves repeat."""
+        mark = "T" if max(texts[:50], key=len)[10:11] == "T" else " "
+        dates = [text.partition(mark)[0] for text in texts]
+        times = [text.partition(mark)[2] for text in texts]
+        codes = dict.fromkeys(dates, math.nan)
+        dated = [date for date in codes if date.lower() not in BLANKS]
+        if not all(_IN_FIGURES.fullmatch(date) for date in dated):
+            raise ValueError
+        for time in set(times).difference(self._clocks):
+            clock, end = self._read_span(time)
+            if not math.isnan(end):
+                raise ValueError
+            self._clocks[time] = clock
+        codes |= {date: self._code(date) for date in dated}
+        parts = np.full((3, len(texts)), np.nan)
+        parts[0] = np.fromiter(map(codes.__getitem__, dates), float)
+        parts[1] = np.fromiter(map(self._clocks.__getitem__, times), float)
+        if len(self._clocks) > _MOST_CLOCKS:
+            self._clocks = {"": math.nan}
+        return parts
+
+    def _code(self, date: str) -> float:
+        return self.dates.setdefault(date, len(self.dates)) if date else math.nan
 
     def _read(self, text: str) -> tuple[str, float, float]:
         if len(text) < 24 and ":" not in text and (number := self._read_number(text)):
@@ -93,6 +121,8 @@ class _Reader:
         return (date, *self._span(time)) if time else (date, math.nan, math.nan)
 
     def _read_span(self, text: str) -> tuple[float, float]:
+        if plain := _PLAIN.fullmatch(text):
+            return 3600 * int(plain[1]) + 60 * int(plain[2]) + float(plain[3]), math.nan
         text, zone = clocks.split_zone(text)
         if zone:
             name = "UTC" if zone.upper() == "Z" else zone

@@ -3,7 +3,8 @@
 import os
 import re
 from collections.abc import Iterator
-from itertools import chain, islice, zip_longest
+from functools import lru_cache
+from itertools import chain, islice, repeat, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ MOST_CELLS = 50_000_000
 MOST_COLUMNS = 16_384
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
-_CELLS_AT_ONCE = 200_000
+_CELLS_AT_ONCE = 20_000  # few enough to stay in the processor's cache
 _LABEL_COLUMNS = 4  # in which a total row may say what it is
 
 
@@ -50,10 +51,24 @@ def open_table(
         raise table.error("there is nothing in it. Give a table with a header and rows below it.")
     at, _ = find_header(top, usual - {""})
     table.titles = [[cell.strip() for cell in row] for row in top[:at]]
-    _fill(table, [" ".join(cell.split()) for cell in top[at]], chain(top[at + 1 :], rows))
+    headers = [" ".join(cell.split()) for cell in top[at]]
+    if top[at + 1 :] and _are_units(top[at + 1]):
+        units = (cell.strip(" ()[]") for cell in chain(top[at + 1], repeat("")))
+        headers = [
+            f"{h} ({unit})" if unit and (":" in unit or names.unit_of(unit)) else h
+            for h, unit in zip(headers, units, strict=False)
+        ]
+        top[at + 1] = []
+    _fill(table, headers, chain(top[at + 1 :], rows))
     if any(map(any, table.titles)):
         table.note(f"Row {at + 1} is the header.")
     return table
+
+
+def _are_units(row: list[str]) -> bool:
+    """Whether the row below a header has no data, and a unit of time in some cell."""
+    has_unit = any(names.unit_of(cell) or "m:ss" in cell.lower() for cell in row)
+    return has_unit and not any(re.search(r"\d", cell) for cell in row)
 
 
 def _rows(path: Path, table: Table, usual: set[str]) -> Iterator[list[str]]:
@@ -75,7 +90,7 @@ def _fill(table: Table, headers: list[str], rows: Iterator[list[str]]) -> None:
         raise table.error(f"it has more than {MOST_COLUMNS:,} columns. Check its line ends.")
     parts: list[list[np.ndarray]] = [[] for _ in headers]
     numbers, totals, first = [np.empty(0, np.int64)], [], len(table.titles) + 2
-    while chunk := list(islice(rows, min(20_000, _CELLS_AT_ONCE // len(headers)))):
+    while chunk := list(islice(rows, max(10, _CELLS_AT_ONCE // len(headers)))):
         if (first + len(chunk)) * len(headers) > MOST_CELLS:
             raise table.error(f"it has more than {MOST_CELLS:,} cells. Keep only what you need.")
         cells = _transposed(table, chunk, len(headers), first)
@@ -122,6 +137,7 @@ def _total_rows(cells: list[np.ndarray]) -> np.ndarray:
     return total
 
 
+@lru_cache(10_000)
 def _may_be_total(text: str) -> bool:
     return re.search(r"[^\W\d_]{3}", text) is not None and names.is_total(text)
 

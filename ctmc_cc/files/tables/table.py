@@ -158,7 +158,8 @@ class Table:
 
     def error(self, problem: str) -> InputError:
         """An error that names the file."""
-        return InputError(f"{self.source}: {problem}")
+        guess = [note for note in self.notes if "code page" in note and not problem.isascii()]
+        return InputError(" ".join([f"{self.source}: {problem}", *guess]))
 
     def _usual(self, role: str) -> Column | None:
         ranks = {column: names.rank(column.header, self.roles[role]) for column in self.unused()}

@@ -7,7 +7,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 from ctmc_cc.errors import InputError, suggest
@@ -98,12 +98,15 @@ def _choose(book: Any, table: Table, usual: set[str]) -> Any:
 def _rows(sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # some programs declare too few rows
     for row in islice(sheet.iter_rows(), _LAST_ROW):
-        yield ["" if cell.value is None else _text(cell) for cell in row]
+        texts = ["" if cell.value is None else _text(cell) for cell in row]
+        while texts and not texts[-1]:  # formatting may reach to the sheet's edge
+            texts.pop()
+        yield texts
 
 
 def _with_formulas(sheet: Any, formulas: Any) -> Iterator[list[str]]:
     for row, written in zip(_rows(sheet), _rows(formulas), strict=True):
-        yield [value or formula for value, formula in zip(row, written, strict=True)]
+        yield [value or formula for value, formula in zip_longest(row, written, fillvalue="")]
 
 
 def _text(cell: Any) -> str:

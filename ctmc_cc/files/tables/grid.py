@@ -1,0 +1,36 @@
+"""A table's values by period and owner."""
+
+import numpy as np
+
+from ctmc_cc.files.tables.layout import Series
+from ctmc_cc.files.tables.quantities import numbers
+from ctmc_cc.files.tables.table import Column, Floats
+
+
+class Grid:
+    """Values by period and owner, NaN where there is none, and the rows that they came from."""
+
+    def __init__(self, periods: int, owners: int) -> None:
+        self.values = np.full((periods, owners), np.nan)
+        self.rows = np.zeros((periods, owners), np.int64)
+
+    def put(self, series: Series, values: np.ndarray, places: tuple[list[int], list[int]]) -> None:
+        """Put values at their periods and owners, each of which may be given once."""
+        for index, place in enumerate(zip(*places, strict=True)):
+            if self.rows[place]:
+                whose = f" of {series.names[index]!r}" if series.names[index] else ""
+                raise series.column.error(
+                    index,
+                    f"is for the same interval{whose} as row {self.rows[place]}. Keep one of them, "
+                    "or name the column that tells them apart with --column ROLE=HEADER.",
+                )
+            self.rows[place], self.values[place] = series.column.rows[index], values[index]
+
+
+def counts(column: Column) -> Floats:
+    """Calls or agents. An empty cell or a dash is NaN, but #N/A is a failure, and not nothing."""
+    found = numbers(column)
+    worded = [any(map(str.isalpha, text)) for text in column.cells.tolist()]
+    column.refuse(np.isnan(found) & np.array(worded, bool), "is not a number. For none, write 0.")
+    column.refuse(found < 0, "is negative. Use zero or more.")
+    return found

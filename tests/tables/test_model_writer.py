@@ -1,0 +1,47 @@
+"""Models written as files."""
+
+import re
+import tomllib
+
+import numpy as np
+import pytest
+
+import ctmc_cc as cc
+from ctmc_cc.files.model_file import example_names
+from ctmc_cc.files.model_writer import model_text
+from tests.helpers import ROOT, one_queue
+
+
+def read(text):
+    return cc.Center(**tomllib.loads(text))
+
+
+def test_models_load_back_equal():
+    pages = [(ROOT / f"docs/{n}.md").read_text("utf-8") for n in ("model-file", "real-centers")]
+    documented = [read(re.search(r"```toml\n(.*?)```", page, re.S)[1]) for page in pages]
+    for center in [*documented, *map(cc.example, example_names())]:
+        assert read(model_text(center)) == center
+
+
+@pytest.mark.parametrize("name", ["mean", "calls", "a.b", "", "\x1b[0m\x7f", 'é "x"\n\\'])
+def test_any_name_stays_a_name(name):
+    center = cc.Center(
+        name=name,
+        period=1 / 3,
+        calls={name: {"volume": np.arange(200) / 7, "handle_time": 1234567.25}},
+        groups={name: {"calls": [name], "handle_times": {name: 90}, "ranks": {name: 2}}},
+    )
+    assert read(model_text(center, heading=name, comments={("calls", name): name})) == center
+
+
+def test_comments_go_above_their_keys():
+    comments = {("period",): "Why.", ("calls", "calls", "handle_time", "mean"): "How."}
+    text = model_text(one_queue(), comments=comments, heading="What.")
+    assert text.startswith("# What.\n")
+    assert '# Why.\nperiod = "1h"' in text
+    assert '# How.\nhandle_time = "150s"' in text
+
+
+def test_a_function_is_refused():
+    with pytest.raises(cc.InputError, match="routing: a model file cannot hold a function"):
+        model_text(one_queue(routing=max))
