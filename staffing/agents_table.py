@@ -155,8 +155,9 @@ def _check_complete(table: Table, center: Center, grid: Grid) -> None:
             )
 
 
-def split_reading(reading: Reading) -> tuple[Reading, Reading]:
+def split_reading(reading: Reading, forecast: Path) -> tuple[Reading, Reading]:
     """What the flags say of a forecast, and what they say of a table of agents beside it."""
     own = {role: header for role, header in reading.columns.items() if role in OWN_ROLES}
     rest = {role: header for role, header in reading.columns.items() if role not in own}
-    return replace(reading, columns=rest), replace(reading, columns=own, sheet=None)
+    sheet = None if forecast.suffix.lower().startswith(".xls") else reading.sheet
+    return replace(reading, columns=rest), replace(reading, columns=own, sheet=sheet)

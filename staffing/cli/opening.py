@@ -33,8 +33,8 @@ class Model:
             self.choices = Choices.of(model_flags.given.get())
         self.draft = _draft(name)
         self.agents_reading: Reading = self.choices.reading
-        if self.draft.forecast or self.choices.forecast:
-            reading, self.agents_reading = split_reading(self.choices.reading)
+        if forecast := self.choices.forecast or self.draft.forecast:
+            reading, self.agents_reading = split_reading(self.choices.reading, forecast)
             self.choices = replace(self.choices, reading=reading)
         self._told: set[str] = set()
 

@@ -9,8 +9,8 @@ from ctmc_cc.files.forecast.reader import NAMELESS, Forecast
 from ctmc_cc.files.tables import names
 from ctmc_cc.files.tables.table import Floats, listing
 from ctmc_cc.model import values
-from ctmc_cc.model.center import MOST_PERIODS
 from ctmc_cc.model.distributions import moments, stretched
+from ctmc_cc.model.limits import MOST_PERIODS
 from ctmc_cc.model.parts import CallType
 
 Data = dict[str, Any]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ctmc_cc.errors import InputError
 from ctmc_cc.files.choices import Choices
 from ctmc_cc.files.forecast import handle_times
 from ctmc_cc.files.forecast.roles import MEASURES, ROLES
@@ -71,7 +72,7 @@ def _open(path: Path, choices: Choices) -> tuple[Table, list[Series]]:
     series = unfold(table, Subject("queue", list(MEASURES)))
     volumes = [one for one in series if one.role == "volume"]
     if not volumes:
-        raise table.missing("volume")
+        raise InputError(f"{table.missing('volume')} For one row per call, use `staffing fit`.")
     timed = handle_times.needed(table, [one for one in series if one.role != "volume"])
     used = {one.column.position for one in (*volumes, *timed)}
     for one in series:

@@ -9,7 +9,7 @@ from ctmc_cc.files.tables import days
 from ctmc_cc.files.tables.layout import Series
 from ctmc_cc.files.tables.table import Floats, Table, listing
 from ctmc_cc.files.tables.timing import day_text
-from ctmc_cc.model.center import MOST_PERIODS
+from ctmc_cc.model.limits import MOST_PERIODS
 from ctmc_cc.model.values import DAY, clock_text, duration_text
 
 
