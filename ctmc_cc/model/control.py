@@ -45,6 +45,7 @@ class Condition(Part):
     over: PositiveDuration | None = None
     slices: Count = 60  # the window moves on by `over` / `slices` at a time
     within: Duration | None = None
+    finished_only: Flag = False  # as in a report: only calls, and slices, that have ended
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -59,7 +60,7 @@ class Condition(Part):
         if self.measure in OVER_TIME and self.over is None:
             raise KeyProblem("over", 'this key is missing. Add the window, such as over = "10m".')
         unused = {"group"} if self.measure in OVER_TIME else {"over", "slices"}
-        unused |= set() if self.measure == "service_level" else {"within"}
+        unused |= set() if self.measure == "service_level" else {"within", "finished_only"}
         for key in sorted(unused & self.model_fields_set):
             raise KeyProblem(key, f"this does not apply to {self.measure}. Remove it.")
         if self.call_type is not None and self.group is not None:

@@ -210,10 +210,12 @@ class Blueprint:
                 for name, call in self._center.calls.items()
             ]
         )
+        slices = condition.slices + condition.finished_only
         self._windows.append(
             {
-                "first_slice": self._extend("slice", range(condition.slices))["first_slice"],
-                "slices": condition.slices,
+                "first_slice": self._extend("slice", range(slices))["first_slice"],
+                "slices": slices,
+                "finished_only": condition.finished_only,
                 "slice_length": (condition.over or 0.0) / condition.slices,
                 "within": usual if condition.within is None else condition.within,
                 "measure": WATCHED.index(condition.measure),

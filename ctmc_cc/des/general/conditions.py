@@ -2,7 +2,9 @@
 
 from ctmc_cc.des.general import staff
 from ctmc_cc.des.general.state import (
+    ABANDONED,
     BUSY_SHARE,
+    FINISHED,
     FREE_AGENTS,
     MISMATCH_RATE,
     QUEUE_LENGTH,
@@ -30,8 +32,11 @@ def _level(floor: Floor, script: Script, condition: Record) -> float:
     if condition.measure >= SERVICE_LEVEL:
         window = floor.windows[condition.window]
         _slide(floor, window)
+        latest = floor.slices[window.first_slice + window.current % window.slices]
+        hits = window.hits - latest.hits * window.finished_only
+        total = window.total - latest.total * window.finished_only
         # With no calls to judge by, nothing has gone wrong.
-        return window.hits / window.total if window.total else condition.measure == SERVICE_LEVEL
+        return hits / total if total else condition.measure == SERVICE_LEVEL
     part = whole = 0
     for member in script.members[condition.first_member : condition.end_member]:
         if condition.measure == QUEUE_LENGTH:
@@ -68,12 +73,14 @@ def _add(floor: Floor, window: Record, hits: float, total: float) -> None:
 
 
 @subroutine
-def note_wait(floor: Floor, script: Script, job: Record, answered: bool) -> None:
-    """A call was answered or hung up. One that hung up early counts neither for nor against."""
+def note_wait(floor: Floor, script: Script, job: Record, outcome: int) -> None:
+    """A call was answered, finished or abandoned. An early abandon is neither for nor against."""
+    answered = outcome != ABANDONED
     for number in range(len(floor.windows)):
         window = floor.windows[number]
-        if window.measure == SERVICE_LEVEL and script.watches[number, job.type]:
-            early = floor.now.time - job.arrived <= window.within
+        due = not answered or window.finished_only == (outcome == FINISHED)
+        if due and window.measure == SERVICE_LEVEL and script.watches[number, job.type]:
+            early = job.wait <= window.within
             _add(floor, window, 1.0 * (answered and early), 1.0 * (answered or not early))
 
 

@@ -47,7 +47,8 @@ def _count_outcome(floor: Floor, script: Script, job: Record, outcome: int) -> N
     for j in range(columns.thresholds):
         count(floor, job.row, first + j, (wait > script.thresholds[k, j]) == answered)
     if len(floor.windows):
-        conditions.note_wait(floor, script, job, answered)
+        job.wait = wait
+        conditions.note_wait(floor, script, job, outcome)
 
 
 @inline
@@ -60,8 +61,10 @@ def count_answer(floor: Floor, script: Script, job: Record) -> None:
 
 
 @inline
-def note_end(floor: Floor, job: Record) -> None:
+def note_end(floor: Floor, script: Script, job: Record) -> None:
     """The agent is done with the call, wrap-up included."""
+    if len(floor.windows):
+        conditions.note_wait(floor, script, job, signed(state.FINISHED))
     if len(floor.trace):
         floor.trace[job.traced].ended = floor.now.time - floor.now.opening
 

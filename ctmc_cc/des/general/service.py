@@ -67,7 +67,7 @@ def finish(floor: Floor, script: Script, number: int) -> None:
     job = floor.jobs[number]
     i = script.links[job.link].group
     group = floor.groups[i]
-    outcomes.note_end(floor, job)
+    outcomes.note_end(floor, script, job)
     away = jobs.delay_if(script, job, group.break_chance, group.break_length, jobs.RESTING)
     if away >= 0.0 and group.busy <= group.agents:
         staff.change(floor, i, 0, 1)

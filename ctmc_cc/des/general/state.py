@@ -24,6 +24,7 @@ ORIGINS = ("new", "redial", "outbound", "transfer", "conference")
 NEW, REDIAL, OUTBOUND, TRANSFER, CONFERENCE = range(len(ORIGINS))
 OUTCOMES = ("answered", "abandoned", "blocked", "disconnected")
 ANSWERED, ABANDONED, BLOCKED, DISCONNECTED = range(len(OUTCOMES))
+FINISHED = len(OUTCOMES)  # what becomes of an answered call
 
 # What happens to a job when its event comes.
 ARRIVES, RINGS, OVERFLOWS, HANGS_UP, IS_CUT_OFF = range(5)
@@ -34,6 +35,7 @@ JOB = record(
     key=u8,
     arrived=f8,
     deadline=f8,
+    wait=f8,  # once it is over
     row=i8,  # where it is counted
     period=i8,  # whose values apply to it
     type=i8,
@@ -133,6 +135,7 @@ WINDOW = record(
     measure=i8,
     first_slice=i8,
     slices=i8,
+    finished_only=flag,  # then it has one slice more, the one under way
 )
 SLICE = record(hits=f8, total=f8)
 DIALER = record(

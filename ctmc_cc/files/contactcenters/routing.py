@@ -3,7 +3,7 @@
 import numpy as np
 
 from ctmc_cc.files.contactcenters import words
-from ctmc_cc.files.contactcenters.frame import Frame, Table, matrix, spread, tidy, time_text
+from ctmc_cc.files.contactcenters.frame import Frame, Table, matrix, spread, tidy
 from ctmc_cc.files.contactcenters.node import Node
 from ctmc_cc.files.contactcenters.routing_plan import Plan, Step, add_plan
 from ctmc_cc.files.contactcenters.routing_scripts import read_scripts
@@ -172,8 +172,14 @@ def _add_weights(frame: Frame, router: Node, plan: Plan, center: Table) -> None:
 def _add_regions(frame: Frame, router: Node, plan: Plan, center: Table) -> None:
     if plan.calls_tie() and plan.routing != "longest_waiting":
         router.refuse("only the unweighted longest wait may break its ties.", "routerPolicy")
-    delay = router.get("localSpecOverflowDelay", words.duration, 0.0)
-    center |= {"routing": "local_specialist", "remote_delay": time_text(delay)}
+    if router.get("localSpecOverflowDelay", words.duration, 0.0):
+        router.refuse(
+            "ContactCenters 0.9.9 skips this delay whenever just one group or queue is a "
+            "candidate, against its own guide, so the file has two meanings. Remove the attribute. "
+            "For a true delay, convert that file and add remote_delay to it.",
+            "localSpecOverflowDelay",
+        )
+    center["routing"] = "local_specialist"
     first, _ = plan.priorities()
     for k, (name, region) in enumerate(zip(frame.types, regions(frame.type_nodes), strict=True)):
         call, ranks = center["calls"][name], plan.steps[k][0].ranks

@@ -118,6 +118,6 @@ def _statistic(frame: Frame, stat: Node) -> tuple[Table, ...]:
         if types <= row < overall:
             node.refuse("a condition on a segment is not supported. Name a call type.", "index")
         whose = {"call_type": frame.types[row]} if row < types else {}
-        window = {"over": time_text(over), "slices": slices}
+        window = {"over": time_text(over), "slices": slices, "finished_only": True}
         conditions.append({"measure": "service_level"} | whose | _bounds(node) | window)
     return tuple(conditions)
