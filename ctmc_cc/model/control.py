@@ -98,6 +98,7 @@ class Dialer(Part):
     when: tuple[Condition, ...] = ()
     hold_back_when: tuple[Condition, ...] = ()  # if all hold, one call per free agent
     wakes: Annotated[str, one_of("skilled_agent", "any_agent")] = "skilled_agent"
+    self_starting: Flag = True  # it also wakes with each period, and keeps trying in an idle center
     count_ringing: Flag = True  # calls still ringing count toward the number to dial
 
     @model_validator(mode="after")

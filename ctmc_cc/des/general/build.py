@@ -165,6 +165,7 @@ class Blueprint:
             "min_free": self._by_period.number(dialer.min_free),
             "delay": self._by_period.time(dialer.delay),
             "fail_delay": self._by_period.time(dialer.fail_delay or dialer.delay),
+            "self_starting": dialer.self_starting,
             "wakes_for_all": dialer.wakes == "any_agent",
             **{key: getattr(dialer, key) for key in ("per_free_agent", "extra", "count_ringing")},
         }

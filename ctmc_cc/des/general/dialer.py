@@ -3,22 +3,34 @@
 from ctmc_cc.des import arrivals
 from ctmc_cc.des.counting import count
 from ctmc_cc.des.general import callers, conditions, jobs, staff, state
-from ctmc_cc.des.general.state import NOBODY, Floor, Script
+from ctmc_cc.des.general.state import Floor, Script
 from ctmc_cc.des.state import Record
 from ctmc_cc.jit.compiler import inline, signed, subroutine
+
+NEW_SPAN, IDLE_CENTER = -1, -2  # what wakes a dialer besides an agent
 
 
 @subroutine
 def wake(floor: Floor, script: Script, i: int) -> None:
-    """An agent of group i came free. NOBODY wakes every dialer."""
+    """An agent of group i came free. Or i is NEW_SPAN or IDLE_CENTER."""
     for number in range(len(script.dialers)):
         dialer = script.dialers[number]
-        called_for = i == NOBODY or dialer.wakes_for_all or script.skilled[number, i]
-        if called_for and script.is_on[floor.now.span, dialer.type]:
+        if script.is_on[floor.now.span, dialer.type] and _is_woken(floor, script, number, i):
             for _ in range(_calls_to_dial(floor, script, number)):
                 if not jobs.has_room(floor):
                     return
                 _dial(floor, script, dialer)
+
+
+@inline
+def _is_woken(floor: Floor, script: Script, number: int, i: int) -> bool:
+    dialer, span = script.dialers[number], floor.now.span
+    if i >= 0:
+        return dialer.wakes_for_all or script.skilled[number, i]
+    if i == IDLE_CENTER:
+        return dialer.self_starting
+    switched_on = span == 0 or not script.is_on[span - 1, dialer.type]
+    return switched_on or (dialer.self_starting and script.spans[span].begins_period)
 
 
 @inline
@@ -42,12 +54,15 @@ def _dial(floor: Floor, script: Script, dialer: Record) -> None:
     number = jobs.create(floor, dialer.type, arrivals.new_key(kind), signed(state.OUTBOUND))
     job = floor.jobs[number]
     job.period = now.values
-    kind.ringing += 1
     count(floor, now.row, floor.columns.dialed + dialer.type, 1.0)
     conditions.note_dialing(floor, script, dialer.type, 0.0, 1.0)
     reached = jobs.happens(script, job, kind.reach, jobs.REACHING)  # the same draw when it rings
     seconds = jobs.duration(script, job, dialer.delay if reached else dialer.fail_delay, jobs.DELAY)
-    jobs.schedule(floor, number, state.RINGS, now.time + seconds)
+    if reached and seconds == 0.0:  # before another dialer counts on the same agents
+        callers.admit(floor, script, number)
+    else:
+        kind.ringing += 1
+        jobs.schedule(floor, number, state.RINGS, now.time + seconds)
 
 
 @inline
@@ -61,7 +76,7 @@ def stop_ringing(floor: Floor, script: Script, number: int) -> None:
         return
     jobs.discard(floor, number)
     if kind.ringing == 0 and not _anyone_busy(floor):  # else no end of a call would wake it
-        wake(floor, script, signed(NOBODY))
+        wake(floor, script, signed(IDLE_CENTER))
 
 
 @inline

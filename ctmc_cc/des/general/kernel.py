@@ -65,7 +65,7 @@ def _open_span(floor: Floor, script: Script, days: Days) -> None:
         callers.clear_queues(floor, script, signed(state.DISCONNECTED))
     for i in range(len(floor.groups)):
         answer_waiting(floor, script, i)
-    dialer.wake(floor, script, signed(NOBODY))
+    dialer.wake(floor, script, signed(dialer.NEW_SPAN))
 
 
 @inline

@@ -150,6 +150,7 @@ DIALER = record(
     end_condition=i8,
     count_ringing=flag,
     wakes_for_all=flag,
+    self_starting=flag,
 )
 TRACED = record(
     arrived=f8, wait=f8, ended=f8, day=i8, type=i8, period=i8, origin=i8, outcome=i8, group=i8

@@ -61,6 +61,7 @@ def _policy(frame: Frame, source: Node) -> Table:
         "extra": extra,
         "min_free": compact(frame.optional(source, "minFreeAgentsTarget", words.count, 1)),
         "count_ringing": source.get("useNumActionEvents", words.flag, True),
+        "self_starting": False,
     }
     usual = {"extra": 0, "min_free": 1, "count_ringing": True}
     keys = {key: value for key, value in keys.items() if value != usual.get(key)}
