@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from ctmc_cc.model import values
-from ctmc_cc.model.base import Duration, Part, PositiveDuration, Shares, per_period
+from ctmc_cc.model.base import Duration, Flag, Part, PositiveDuration, Shares, per_period
 from ctmc_cc.model.distributions import Times
 
 
@@ -21,6 +21,7 @@ class Redial(Part):
 
     chance: Annotated[float | tuple[float, ...], per_period(_not_for_ever)]
     after: Times
+    same_times: Flag = False  # the new call has the old one's patience and handle time
 
 
 class Transfer(Part):

@@ -152,3 +152,15 @@ def test_several_thresholds(engine):
 def test_refused(call, message):
     with pytest.raises(cc.InputError, match=message):
         one_queue(call=call)
+
+
+@pytest.mark.parametrize(("same", "patiences"), [(True, 1), (False, 3)])
+def test_a_redial_may_keep_the_callers_patience(same, patiences):
+    retry = {"chance": 0.99, "after": 1, "same_times": same}
+    center = cc.Center(
+        period="10h",
+        calls={"a": logged([0], 1, patience=10, retry_abandoned=retry)},
+        groups={"x": {"calls": ["a"], "agents": 0}},
+    )
+    waits = story(cc.trace(center)[:3], "wait")
+    assert (len(waits), len(set(waits))) == (3, patiences)

@@ -89,3 +89,40 @@ def test_a_blend_center_matches_its_chain():
 def test_outbound_targets_need_a_dialer():
     with pytest.raises(cc.InputError, match="min_outbound: no dialer"):
         cc.example("three-skills").replace(target={"min_outbound": 5})
+
+
+def test_a_failed_attempt_may_take_its_own_time():
+    """An idle center keeps trying, so each answer comes after a geometric number of failures."""
+    dialer = {"reach": 0.25, "delay": constant(1), "fail_delay": constant(5)}
+    rows = cc.trace(blend(dialer, logged([999], 1), 1, 1000), replications=400)
+    first = {row["replication"]: row["arrived"] for row in reversed(rows)}.values()
+    assert {round(time) % 5 for time in first} == {1}
+    assert abs(sum(first) / 400 - 16) < 4 * 5 * 12**0.5 / 20
+
+
+def test_a_fixed_number_of_calls():
+    assert figures(blend({"reach": 1, "per_free_agent": 0, "extra": 1})) == [10, 10, 10, 0]
+
+
+@pytest.mark.parametrize(("starts", "dialed"), [(True, 2), (False, 1)])
+def test_what_wakes_a_dialer_besides_a_call(starts, dialed):
+    """One call a time, which outlasts the day. Another type's gap is no cause to dial."""
+    dialer = {"reach": 1, "per_free_agent": 0, "extra": 1, "self_starting": starts}
+    inbound = {"volume": 0, "handle_time": 1, "off": [{"after": 5, "length": 5}]}
+    assert figures(blend(dialer, inbound, 9, 20, constant(99), periods=2))[0] == dialed
+
+
+def test_two_dialers_with_no_delay_do_not_count_on_the_same_agents():
+    center = blend({"reach": 1})
+    calls = center.calls | {"more": center.calls["out"]}
+    center = center.replace(calls=calls, groups={"x": {"calls": list(calls), "agents": 3}})
+    assert figures(center) == [30, 30, 30, 0]
+
+
+@pytest.mark.parametrize(("finished_only", "last"), [(False, 0), (True, 21)])
+def test_a_window_may_see_only_what_has_ended(finished_only, last):
+    """The inbound call is answered late at 10 and ends at 21, in the slice that ends at 25."""
+    window = {"measure": "service_level", "over": 500, "slices": 100, "within": 2, "above": 0.5}
+    dialer = {"reach": 1, "when": [window | {"finished_only": finished_only}]}
+    rows = cc.trace(blend(dialer, logged([1], 11), agents=1))
+    assert max(row["arrived"] for row in rows if row["origin"] == "outbound") == pytest.approx(last)

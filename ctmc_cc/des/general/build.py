@@ -81,11 +81,13 @@ class Blueprint:
         number, time = self._by_period.number, self._by_period.time
         own = [n for n, (owner, _) in enumerate(self._stages) if owner == name]
         offer, conference = call.callback, call.conference
+        redials = call.returns, call.retry_abandoned, call.retry_blocked  # as state.OUTCOMES
         return {
             **self._extend("replay", sorted(call.arrival_times or ())),
             **self._redial(call.retry_abandoned, "retry_abandoned", "after_abandoning"),
             **self._redial(call.retry_blocked, "retry_blocked", "after_blocking"),
             **self._redial(call.returns, "returns", "after_service"),
+            "same_times": sum(1 << n for n, one in enumerate(redials) if one and one.same_times),
             "left": -1,
             "mean_gap": np.inf,
             "first_stage": own[0],

@@ -28,7 +28,7 @@ def create(floor: Floor, k: int, key: rng.Key, origin: int) -> int:
     floor.now.spare -= 1
     number = floor.spare_jobs[floor.now.spare]
     job = floor.jobs[number]
-    job.key, job.type, job.origin = key, k, origin
+    job.key, job.callers_key, job.type, job.origin = key, key, k, origin
     job.partner = job.via = NOBODY
     job.has_line = job.called_back = False
     return number
@@ -76,7 +76,8 @@ def happens(script: Script, job: Record, chance: int, purpose: int) -> bool:
 
 @subroutine
 def _draw(script: Script, job: Record, column: int, purpose: int) -> float:
-    return times.draw(script.times[job.period, column], script.points, job.key, purpose)
+    key = job.callers_key if purpose in (times.WORK, times.PATIENCE) else job.key
+    return times.draw(script.times[job.period, column], script.points, key, purpose)
 
 
 @inline

@@ -72,14 +72,13 @@ def note_end(floor: Floor, script: Script, job: Record) -> None:
 @subroutine
 def _lose(floor: Floor, script: Script, number: int, outcome: int) -> None:
     job = floor.jobs[number]
-    kind = floor.types[job.type]
     _count_outcome(floor, script, job, outcome)
     jobs.give_up_line(floor, job)
     release_partner(floor, job, 0.0)
-    if outcome == ABANDONED and not job.called_back:
-        maybe_redial(floor, script, job, kind.retry_abandoned, kind.after_abandoning)
-    elif outcome == BLOCKED and job.origin != state.CONFERENCE:
-        maybe_redial(floor, script, job, kind.retry_blocked, kind.after_blocking)
+    if (outcome == ABANDONED and not job.called_back) or (
+        outcome == BLOCKED and job.origin != state.CONFERENCE
+    ):
+        maybe_redial(floor, script, job, outcome)
     jobs.discard(floor, number)
 
 
@@ -97,9 +96,17 @@ def release_partner(floor: Floor, job: Record, seconds: float) -> None:
 
 
 @subroutine
-def maybe_redial(floor: Floor, script: Script, job: Record, chance: int, after: int) -> None:
-    """With the chance in one column, the caller is back after a time from the other."""
+def maybe_redial(floor: Floor, script: Script, job: Record, outcome: int) -> None:
+    """A caller who was served, hung up or was blocked may be back."""
+    kind = floor.types[job.type]
+    chance, after = kind.returns, kind.after_service
+    if outcome == ABANDONED:
+        chance, after = kind.retry_abandoned, kind.after_abandoning
+    elif outcome == BLOCKED:
+        chance, after = kind.retry_blocked, kind.after_blocking
     delay = jobs.delay_if(script, job, chance, after, jobs.REDIALING)
     if delay >= 0.0:
         again = jobs.follow(floor, job, job.type, jobs.REDIALING, state.REDIAL)
+        if kind.same_times >> outcome & 1:
+            floor.jobs[again].callers_key = job.callers_key
         jobs.schedule(floor, again, state.ARRIVES, floor.now.time + delay)

@@ -26,8 +26,7 @@ def leave_conference(floor: Floor, script: Script, number: int) -> None:
     """The caller is transferred, or is done and may call again."""
     job = floor.jobs[number]
     if job.transfer == NOBODY:
-        kind = floor.types[job.type]
-        outcomes.maybe_redial(floor, script, job, kind.returns, kind.after_service)
+        outcomes.maybe_redial(floor, script, job, signed(state.ANSWERED))
         hang_up(floor, script, number)
     else:
         delay = jobs.duration(script, job, script.passages[job.transfer].delay, jobs.DELAY)

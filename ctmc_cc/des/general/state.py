@@ -33,6 +33,7 @@ STOPS_TALKING, LEAVES_CONFERENCE, IS_PASSED_ON, IS_HANDED_OVER, WRAPS_UP, ENDS_B
 # A job is one call, from before it arrives until its agent is free again.
 JOB = record(
     key=u8,
+    callers_key=u8,  # for its patience and handle time, which a redial may keep
     arrived=f8,
     deadline=f8,
     wait=f8,  # once it is over
@@ -78,6 +79,7 @@ TYPE = record(
     callback_wait=f8,
     waiting_at_start=i8,
     conference_type=i8,
+    same_times=i8,  # a bit for each outcome after which a redial keeps them
     # Columns of `numbers`.
     balk=i8,
     retry_abandoned=i8,
