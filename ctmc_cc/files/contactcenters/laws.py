@@ -49,7 +49,6 @@ _CLASSES: dict[str, Callable[..., Law]] = {
     "NormalDist": lambda mu, sigma: Law("norm", (), sigma, mu),
     "LoglogisticDist": lambda shape, scale: Law("fisk", (shape,), scale),
     "ParetoDist": lambda shape, scale=1.0: Law("pareto", (shape,), scale),
-    "InverseGaussianDist": lambda mu, shape: Law("invgauss", (mu / shape,), shape),
 }
 _FITTED = {
     "ExponentialDist": "expon",
