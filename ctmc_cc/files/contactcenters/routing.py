@@ -175,7 +175,7 @@ def _add_regions(frame: Frame, router: Node, plan: Plan, center: Table) -> None:
     if router.get("localSpecOverflowDelay", words.duration, 0.0):
         router.refuse(
             "ContactCenters 0.9.9 skips this delay whenever just one group or queue is a "
-            "candidate, against its own guide, so the file has two meanings. Remove the attribute. "
+            "candidate, against its own guide, so the file has two meanings. Write PT0S. "
             "For a true delay, convert that file and add remote_delay to it.",
             "localSpecOverflowDelay",
         )
