@@ -7,7 +7,7 @@ import numpy as np
 
 from experiments import common
 
-QUEUES, AGENTS, CALLS_A_DAY = 20, 150, 10_000
+QUEUES, AGENTS, CALLS_A_DAY = 20, 400, 10_000
 HEADER = "call id,received,queue,agent,answered,hangup"
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ctmc_cc.files import log_outcomes, log_times
-from ctmc_cc.files.tables import Column, Table, durations, names
+from ctmc_cc.files.tables import Column, Table, names
 from ctmc_cc.fit.records import ABANDONED, ANSWERED, CallLog
 from ctmc_cc.model.tables import Floats, Ints
 
@@ -41,11 +41,11 @@ def read_call_log(table: Table) -> CallLog:
     """The inbound calls that were offered, in order of arrival."""
     remarks: list[str] = []
     arrived, dated = log_times.arrivals(table)
-    queued = log_times.later(table.find("queued"), arrived)
+    queued = log_times.joined_queue(table, arrived)
     arrived = np.where(np.isnan(queued), arrived, queued)
     outcome, wait, handle = _outcomes_and_times(table, arrived, remarks)
     kept = ~np.isnan(arrived)
-    unqueued = np.isnan(queued) & (outcome != ANSWERED) & (table.find("queued") is not None)
+    unqueued = np.isnan(queued) & (outcome != ANSWERED) & ~np.isnan(queued).all()
     for dropped, what in (
         (log_outcomes.outbound(table), "outbound or internal calls"),
         (outcome == log_outcomes.NOT_A_CALL, "rows that are not calls"),
@@ -95,30 +95,27 @@ def _queues(table: Table, kept: np.ndarray) -> tuple[tuple[str, ...], Ints]:
 def _outcomes_and_times(
     table: Table, arrived: Floats, remarks: list[str]
 ) -> tuple[Ints, Floats, Floats]:
-    stamps = {role: table.find(role) for role in ("answered", "abandoned", "ended")}
-    flags = {role: c for role, c in stamps.items() if c is not None and log_outcomes.is_flag(c)}
-    answer, gave_up, end = (
-        log_times.later(None if role in flags else column, arrived)
-        for role, column in stamps.items()
-    )
+    columns = {role: table.find(role) for role in ("answered", "abandoned", "ended", "transferred")}
+    flags = {role: c for role, c in columns.items() if c is not None and log_outcomes.is_flag(c)}
+    at = {
+        role: log_times.later(None if role in flags else c, arrived) for role, c in columns.items()
+    }
+    if "transferred" in flags:
+        raise flags["transferred"].error(0, "is not a time. Name the column of transfer times.")
     handle, wrap_up = _stated_handle_times(table)
-    outcome = _outcomes(table, flags, {"answered": answer, "abandoned": gave_up}, handle)
+    outcome = _outcomes(table, flags, at, handle)
     answered = outcome == ANSWERED
 
-    left = np.where(answered, answer, _first(gave_up, end))
-    wait = _first(_durations(table, "wait"), left - arrived)
+    left = np.where(answered, at["answered"], _first(at["abandoned"], at["ended"]))
+    wait = _first(log_times.lengths(table, "wait"), left - arrived)
+    if table.find("wait") is not None and (blank := answered & np.isnan(wait)).any():
+        wait[blank] = 0.0
+        remarks.append(f"Took an answered call's empty wait for none, in {blank.sum():,} row(s).")
     blamed = _first_column(table, "wait", "answered", "ended", "abandoned")
     wait = log_times.plausible(wait, blamed, "wait", remarks)
-    if (
-        table.find("wait") is not None
-        and (blank := answered & table.need("wait").blank() & np.isnan(answer)).any()
-    ):
-        wait[blank] = 0.0
-        remarks.append(f"Took {blank.sum():,} answered calls with no wait to have had none.")
 
-    answer = _first(answer, arrived + wait)
-    transfer = log_times.later(table.find("transferred"), arrived)
-    handle = _first(transfer - answer + wrap_up, _first(handle, end - answer + wrap_up))
+    start = _first(at["answered"], arrived + wait) - wrap_up
+    handle = _first(at["transferred"] - start, _first(handle, at["ended"] - start))
     blamed = _first_column(table, "handle_time", "talk_time", "ended", "transferred")
     handle = log_times.plausible(np.where(answered, handle, np.nan), blamed, "handle time", remarks)
     return outcome, wait, handle
@@ -126,12 +123,14 @@ def _outcomes_and_times(
 
 def _stated_handle_times(table: Table) -> tuple[Floats, Floats]:
     """The whole handle time where a duration gives it, and the wrap-up to add where none does."""
+    whole = log_times.lengths(table, "handle_time", of_a_call=True)
     if table.find("handle_time") is not None and table.find("transferred") is None:
-        return _durations(table, "handle_time"), np.zeros(len(table))
-    wrap_up, talk = np.nan_to_num(_durations(table, "wrap_up")), _durations(table, "talk_time")
+        return whole, np.zeros(len(table))
+    wrap_up = np.nan_to_num(log_times.lengths(table, "wrap_up"))
+    talk = log_times.lengths(table, "talk_time", of_a_call=True)
     if table.find("talk_time") is not None:
-        talk += np.nan_to_num(_durations(table, "hold_time"))
-    return _first(_durations(table, "handle_time"), talk + wrap_up), wrap_up
+        talk += np.nan_to_num(log_times.lengths(table, "hold_time"))
+    return _first(whole, talk + wrap_up), wrap_up
 
 
 def _outcomes(
@@ -156,11 +155,6 @@ def _outcomes(
         raise table.missing("outcome")
     table.note("Took the calls with no agent to have hung up.")
     return np.where(log_outcomes.agents(table) >= 0, ANSWERED, ABANDONED)
-
-
-def _durations(table: Table, role: str) -> Floats:
-    column = table.find(role)
-    return np.full(len(table), np.nan) if column is None else durations(column)
 
 
 def _first(preferred: Floats, other: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ctmc_cc.errors import InputError
 from ctmc_cc.files.forecast import handle_times
 from ctmc_cc.files.forecast.reader import NAMELESS, _Sheet
 from ctmc_cc.files.forecast.roles import MEASURES
@@ -33,7 +34,7 @@ def read_history(table: Table, usual_period: float | None = None) -> History:
     calls = sheet._counts(volumes).values
     slot, queue = np.nonzero(calls > 0)
     if not len(slot):
-        raise volumes[0].column.error(0, "is no calls, nor is any below. Check the column.")
+        raise volumes[0].column.error(0, "shows no calls, nor does any row. Check the column.")
     seconds = sheet.handle_time(timed + handled, np.nan_to_num(calls))
     answered = sheet._counts(handled).values
     starts = times.first + slot * times.period
@@ -52,18 +53,17 @@ def read_history(table: Table, usual_period: float | None = None) -> History:
 
 
 def _timeline(table: Table, volumes: list[Series], usual: float | None) -> Timeline:
-    """The intervals of the fullest day, carried on over all days."""
-    dates, rows = np.unique(np.concatenate([one.when.date for one in volumes]), return_counts=True)
-    if len(dates) == 1:
-        return timeline(table, volumes, None, usual)
+    """The intervals that the times of day show, carried on over all days."""
+    dates = days_in(volumes)
+    if len(dates) < 2:
+        return _one_day(table, volumes, usual)
     if all(np.isnan(one.when.clock).all() and np.isnan(one.when.number).all() for one in volumes):
         raise table.error(
             "it has dates but no times of day. Give one row per interval, or name the column of "
             "times with --column start=HEADER."
         )
-    fullest = dates[rows.argmax()]
-    one_day = [one.take(np.flatnonzero(one.when.date == fullest)) for one in volumes]
-    times = timeline(table, [one for one in one_day if one.names], None, usual)
+    folded = [one._replace(when=one.when._replace(date=0 * one.when.date)) for one in volumes]
+    times = _one_day(table, folded, usual)
     # A day of margin on each side, for rows that give an interval's end.
     first = dates[0] - DAY + times.first % DAY % times.period
     periods = round((dates[-1] + 2 * DAY - first) / times.period)
@@ -73,6 +73,15 @@ def _timeline(table: Table, volumes: list[Series], usual: float | None) -> Timel
             "those dates and the column of queues, or keep fewer days."
         )
     return times._replace(first=float(first), periods=periods)
+
+
+def _one_day(table: Table, volumes: list[Series], usual: float | None) -> Timeline:
+    try:
+        return timeline(table, volumes, None, usual)
+    except InputError:  # too many intervals are missing for the rest to show their length
+        if usual is None:
+            raise
+        return timeline(table, volumes, usual, None)
 
 
 def _on_blanks(volumes: list[Series]) -> tuple[str, ...]:

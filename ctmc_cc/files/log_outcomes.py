@@ -1,6 +1,7 @@
 """What became of each call of a log, and who had it."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -67,18 +68,23 @@ def outbound(table: Table) -> np.ndarray:
     return np.zeros(len(table), bool) if column is None else _among(column, _OUTBOUND)
 
 
+def _folded(name: str) -> str:
+    """What the spellings of a name that look alike have in common."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
 def named(column: Column | None, rows: int) -> tuple[list[str], Ints]:
     """The distinct names in order, and each row's index into them, or -1 for nobody.
 
-    Letter case and spacing do not tell names apart, and neither does the ".0" of 30175.0.
+    Letter case, spacing and a closing point do not tell names apart, nor the ".0" of 30175.0.
     """
     if column is None:
         return [], np.full(rows, -1)
     texts, codes = column.labels()
     tidy = [re.sub(r"^(\d+)[.,]0$", r"\1", " ".join(text.split())) for text in texts]
-    spelling = {text.casefold(): text for text in reversed(tidy)}
+    spelling = {_folded(text): text for text in reversed(tidy)}
     place = {key: n for n, key in enumerate(sorted(spelling))}
-    codes = np.array([place[text.casefold()] for text in tidy])[codes]
+    codes = np.array([place[_folded(text)] for text in tidy])[codes]
     return [spelling[key] for key in place], np.where(column.blank(), -1, codes)
 
 

@@ -1,13 +1,17 @@
 """The moments of each call of a log, on one clock of seconds."""
 
+import re
+
 import numpy as np
 
-from ctmc_cc.files.tables import Column, Table, dates, moments, numbers
+from ctmc_cc.files.tables import Column, Table, dates, durations, moments, numbers
+from ctmc_cc.files.tables.quantities import stated_unit
 from ctmc_cc.model.tables import Floats
 from ctmc_cc.model.values import DAY
 
 _CLOCK_SLACK = 5.0  # seconds by which the clocks of one phone system may disagree
-_LONGEST = DAY / 2
+_LONGEST = 4 * 3600.0  # wait or call
+_SHORTEST = 20.0  # usual call
 _RARE = 0.01  # of the rows may have times that cannot be right, before the column is doubted
 
 
@@ -56,6 +60,36 @@ def later(column: Column | None, arrived: Floats) -> Floats:
     return np.where(np.isnan(date), arrived + after, date + np.nan_to_num(clock))
 
 
+def joined_queue(table: Table, arrived: Floats) -> Floats:
+    """When each call joined the queue, or NaN."""
+    queued = later(table.find("queued"), arrived)
+    far = np.abs(queued - arrived) > _LONGEST
+    if far.any():
+        table.need("queued").refuse(
+            far & (far.mean() > _RARE),
+            "is hours from the call's arrival. If it is no time of day, add --column queued=.",
+        )
+    return np.where(far, arrived, queued)
+
+
+def lengths(table: Table, role: str, *, of_a_call: bool = False) -> Floats:
+    """A column of durations, or NaN. Whole calls show by their size if the unit is wrong."""
+    if (column := table.find(role)) is None:
+        return np.full(len(table), np.nan)
+    seconds = durations(column)
+    if of_a_call and stated_unit(column) is None and (given := np.flatnonzero(seconds > 0)).size:
+        middle = int(given[np.argsort(seconds[given])[len(given) // 2]])
+        if not _SHORTEST <= seconds[middle] < 3600 and not re.search(
+            "[:hms]", column.cells[middle]
+        ):
+            raise column.error(
+                middle,
+                "is an unlikely number of seconds for a usual call. Add --duration-unit "
+                "seconds, minutes or milliseconds.",
+            )
+    return seconds
+
+
 def plausible(seconds: Floats, column: Column | None, what: str, remarks: list[str]) -> Floats:
     """Durations, with NaN for the odd one that cannot be right."""
     wrong = (seconds < -_CLOCK_SLACK) | (seconds > _LONGEST)
@@ -67,7 +101,7 @@ def plausible(seconds: Floats, column: Column | None, what: str, remarks: list[s
                 "is the right column, in the right unit.",
             )
         remarks.append(
-            f"Left out {wrong.sum():,} of the {what}s, as negative or over 12 hours, the first in "
+            f"Left out {wrong.sum():,} of the {what}s, as negative or over 4 hours, the first in "
             f"row {column.rows[wrong][0]}."
         )
     return np.where(wrong, np.nan, np.maximum(seconds, 0))

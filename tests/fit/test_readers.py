@@ -79,9 +79,11 @@ def test_the_odd_impossible_time_is_left_out_with_a_remark(tmp_path):
         (STAMPS.replace("Received", "When"), "--column arrived=HEADER"),
         (SAME_CALLS["durations"].replace("Abandoned", "Odd"), "row 5.*not a known outcome"),
         ("time,wait,outcome\n" + "0:00:00,5,answered\n" * 4, "must stand for no time"),
+        ("time,wait,handle time\n9:00,0,4.5\n9:10,1,6\n", "--duration-unit"),
+        ("time,queued,agent\n9:00,0:00:30,a\n", "--column queued="),
         ("date,calls\n2026-03-02,5\n2026-03-03,6\n", "no times of day"),
         ("start,calls\n09:00,5\n09:30,6\n09:30,6\n", "row 4.*same interval"),
-        ("start,calls\n09:00,0\n09:30,0\n", "is no calls"),
+        ("start,calls\n09:00,0\n09:30,0\n", "shows no calls"),
     ],
 )
 def test_what_cannot_be_read_is_refused(text, message, tmp_path):
@@ -119,3 +121,16 @@ def test_every_layout_of_history_gives_the_same_intervals(layout, tmp_path):
     assert history.queue.tolist() == [0, 0, 1, 1]
     assert history.calls.tolist() == history.handled.tolist() == [10, 20, 5, 7]
     assert history.handle_time.tolist() == [300, 200, 400, 500]
+
+
+@pytest.mark.parametrize("header", ["time,queue,calls", "time,queue,agent"])
+def test_names_that_look_alike_are_one_queue(header, tmp_path):
+    rows = ["9:00,Café,1", "9:30,CAFE\u0301,1", "10:00,Café.,1"]
+    records, _ = read_past_calls(saved(tmp_path, "\n".join([header, *rows])), Reading())
+    assert records.queues == ("Café",)
+
+
+def test_sparse_history_shows_its_interval_over_all_days(tmp_path):
+    rows = ["02 09:00", "02 10:00", "02 11:00", "03 09:30", "04 10:30"]
+    history = read(tmp_path, "\n".join(["start,calls", *(f"2026-03-{row},1" for row in rows)]))
+    assert (history.interval, history.calls.sum()) == (1800, 5)
