@@ -1,5 +1,6 @@
 """Simulate a multiskill call center. The names in `__all__` are public; all else is private."""
 
+from ctmc_cc import erlang
 from ctmc_cc.errors import InputError
 from ctmc_cc.files.model_file import example, load
 from ctmc_cc.model.center import Center
@@ -20,6 +21,7 @@ __all__ = [
     "Result",
     "Target",
     "__version__",
+    "erlang",
     "example",
     "load",
     "simulate",

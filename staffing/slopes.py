@@ -9,6 +9,7 @@ import numpy as np
 
 from ctmc_cc import options
 from ctmc_cc.changes import sample_changes
+from ctmc_cc.display import Displayed
 from ctmc_cc.engines import choose_engine, staffing_warnings
 from ctmc_cc.errors import InputError
 from ctmc_cc.model import values
@@ -16,6 +17,7 @@ from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Floats, tabulate
 from ctmc_cc.observer import Method
+from ctmc_cc.pages import Page
 from ctmc_cc.runner import Runner, Workers
 from ctmc_cc.simulation import Goal, simulate
 from ctmc_cc.stats.design import Stream, choose_design
@@ -31,12 +33,13 @@ _MOST_ROWS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Subgradient:
+class Subgradient(Displayed):
     """Gains in service level per extra agent."""
 
     center: Center = field(repr=False)
     step: int
     engine: str
+    design: str
     replications: int
     seed: int
     seconds: float
@@ -94,9 +97,17 @@ class Subgradient:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        own = {name: getattr(self, name) for name in ("seconds", "engine", "replications", "step")}
+        own = {
+            name: getattr(self, name)
+            for name in ("seconds", "engine", "design", "replications", "step")
+        }
         own |= {"warnings": list(self.warnings), "agents": self.result.agents}
         return as_document(self.result, own | {"subgradient": self.rows()})
+
+    def _page(self) -> Page:
+        from staffing.report.subgradient import page
+
+        return page(self)
 
     def __str__(self) -> str:
         from staffing.report.subgradient import describe
@@ -145,6 +156,7 @@ def subgradient(
             center=center,
             step=step,
             engine=engine,
+            design=sample.design,
             replications=sample.count,
             seed=stream.seed,
             seconds=runner.seconds,

@@ -50,7 +50,10 @@ class Solution(Displayed):
         """What `--json` prints."""
         own = {name: value for name, value in vars(self).items() if name != "result"}
         own |= {"warnings": list(self.warnings), "saving": self.saving}
-        return as_document(self.result, own | {"replications": self.result.replications})
+        return as_document(
+            self.result,
+            own | {"replications": self.result.replications, "design": self.result.design},
+        )
 
     def __str__(self) -> str:
         from staffing.report.solution import describe

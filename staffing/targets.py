@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ctmc_cc.errors import InputError
-from ctmc_cc.model.center import Center, period_start, threshold
+from ctmc_cc.model.center import Center, period_name, threshold
 from ctmc_cc.model.parts import CallType, Target
 from ctmc_cc.model.tables import Floats, Tables
 from ctmc_cc.model.values import duration_text
@@ -137,7 +137,7 @@ class Targets:
         if key.measure == "service_level":
             seconds = threshold(self.center, key.call_type, in_period=key.period is not None)
             text += f" within {duration_text(seconds)}"
-        return text + (f" at {period_start(self.center, key.period - 1)}" if key.period else "")
+        return text + (f" at {period_name(self.center, key.period - 1)}" if key.period else "")
 
 
 def _on_calls(tables: Tables) -> Iterator[Constraint]:

@@ -1,34 +1,57 @@
-"""The docs' examples run, in order, in an empty folder."""
+"""Every page's examples run, in order, in an empty folder."""
 
-import json
 import re
+import shlex
 
 import pytest
 from typer.testing import CliRunner
 
+from staffing import effort
 from staffing.cli import app
 from tests.helpers import ROOT
 
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
-@pytest.mark.parametrize(
-    ("page", "saved"), [("tutorial", "plan.json"), ("scheduling", "shifts.json")]
-)
-def test_examples(page, saved, tmp_path, monkeypatch):
+
+def blocks(page):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+    return [(language, code) for language, code in found if language not in ("text", "json")]
+
+
+def run_commands(code, folder):
+    for line in code.replace("\\\n", " ").splitlines():
+        command, _, target = line.partition(" > ")
+        program, *arguments = shlex.split(command, comments=True)
+        result = CliRunner().invoke(app, arguments, catch_exceptions=False)
+        assert (program, result.exit_code) == ("staffing", 0), (line, result.output)
+        if arguments[0] in ("solve", "schedule"):
+            assert "verified: every target holds" in result.stdout or "--json" in arguments, line
+        if target:
+            (folder / target.split()[0]).write_text(result.stdout, encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.stem)
+def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / f"docs/{page}.md").read_text(encoding="utf-8")
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
-        if language == "toml":
-            (tmp_path / re.search(r"`(\w+\.toml)`", text)[1]).write_text(code)
-        elif language == "python":
-            exec(code, {})
+    monkeypatch.setattr(effort, "_MOST_TO_DECIDE", 4000)  # only to save time
+    names = {}
+    for language, code in blocks(page):
+        if language == "python":
+            exec(code, names)
+        elif language == "sh":
+            run_commands(code, tmp_path)
         else:
-            result = CliRunner().invoke(app, code.split()[1:], catch_exceptions=False)
-            assert result.exit_code == 0, result.output
-    assert json.loads((tmp_path / saved).read_text())["status"] == "verified"
+            name, text = re.fullmatch(r"# (\S+)\n(.*)", code, re.S).groups()
+            (tmp_path / name).write_text(text, encoding="utf-8")
+
+
+def test_the_script_is_short():
+    ((_, code),) = blocks(ROOT / "docs/scripts.md")
+    assert code.count("\n") < 20
 
 
 def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+    for page in PAGES:
         for path, anchor in re.findall(
             r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")
         ):
@@ -38,3 +61,8 @@ def test_links_lead_somewhere():
                 headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
                 anchors = [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
                 assert anchor in anchors, (page.name, anchor)
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []

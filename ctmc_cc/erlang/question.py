@@ -8,7 +8,8 @@ from ctmc_cc.erlang.queue import Queue
 from ctmc_cc.errors import OptionError
 from ctmc_cc.files.choices import Choices
 from ctmc_cc.model import values
-from ctmc_cc.model.center import DEFAULT_WITHIN, MOST_CALLS
+from ctmc_cc.model.center import DEFAULT_WITHIN
+from ctmc_cc.model.limits import MOST_CALLS
 from ctmc_cc.options import checked
 
 _CUSTOMARY_LEVEL, _CUSTOMARY_BLOCKING = 0.8, 0.01

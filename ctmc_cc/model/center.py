@@ -18,8 +18,8 @@ from ctmc_cc.model.base import (
     one_of,
 )
 from ctmc_cc.model.flows import check_transfers
-from ctmc_cc.model.limits import MOST_CALLS as MOST_CALLS
-from ctmc_cc.model.limits import MOST_PERIODS, check_counts, check_size
+from ctmc_cc.model.limits import MOST_PERIODS as MOST_PERIODS
+from ctmc_cc.model.limits import check_counts, check_size
 from ctmc_cc.model.parts import Busyness, CallType, Group, Target
 from ctmc_cc.model.references import check_references, skilled_groups
 from ctmc_cc.model.shifts import Shift
@@ -125,11 +125,26 @@ def period_start(center: Center, period: int) -> str:
     return values.clock_text(values.clock(center.start) + period * center.period)
 
 
+def spans_days(center: Center) -> bool:
+    """Whether a clock time comes round again."""
+    return center.periods * center.period > values.DAY
+
+
+def day_of(center: Center, period: int) -> int:
+    """The day, from 1, on which a period counted from 0 begins."""
+    return int((values.clock(center.start) + period * center.period) // values.DAY) + 1
+
+
+def period_name(center: Center, period: int) -> str:
+    """09:30, or Day 2 09:30."""
+    return f"Day {day_of(center, period)} " * spans_days(center) + period_start(center, period)
+
+
 def name_periods(center: Center, periods: np.ndarray) -> str:
     """Some periods, counted from 0 and in order, as stretches of clock time."""
     stretches = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
     return ", ".join(
-        f"{period_start(center, run[0])} to {period_start(center, run[-1] + 1)} "
+        f"{period_name(center, run[0])} to {period_start(center, run[-1] + 1)} "
         + (f"(periods {run[0] + 1} to {run[-1] + 1})" if len(run) > 1 else f"(period {run[0] + 1})")
         for run in stretches
     )

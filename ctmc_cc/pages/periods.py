@@ -4,28 +4,13 @@ import math
 from typing import TYPE_CHECKING
 
 from ctmc_cc.model import values
-from ctmc_cc.model.center import Center, period_start
+from ctmc_cc.model.center import Center, day_of, period_start, spans_days
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ROUND_MINUTES = (1, 5, 15, 30, 60, 120, 180, 240, 360, 720, 1440, 2880, 10080)
 _TICK_INCHES = 0.75
-
-
-def spans_days(center: Center) -> bool:
-    """Whether a clock time comes round again."""
-    return center.periods * center.period > values.DAY
-
-
-def day_of(center: Center, period: int) -> int:
-    """The day, from 1, on which a period counted from 0 begins."""
-    return int((values.clock(center.start) + period * center.period) // values.DAY) + 1
-
-
-def period_name(center: Center, period: int) -> str:
-    """09:30, or Day 2 09:30."""
-    return f"Day {day_of(center, period)} " * spans_days(center) + period_start(center, period)
 
 
 def period_headers(center: Center) -> list[str]:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ctmc_cc.model.center import threshold
+from ctmc_cc.model.center import period_name, threshold
 from ctmc_cc.model.values import duration_text
 from ctmc_cc.pages import series
 from ctmc_cc.pages.parts import Table
-from ctmc_cc.pages.periods import period_cells, period_headers, period_name
+from ctmc_cc.pages.periods import period_cells, period_headers
 from ctmc_cc.stats.measures import OUTBOUND, Key, is_share, level_within
 from ctmc_cc.stats.result import Result
 from ctmc_cc.text import figure

@@ -1,6 +1,6 @@
 """A result as tables that a planner can read."""
 
-from ctmc_cc.model.center import period_start, threshold
+from ctmc_cc.model.center import period_name, threshold
 from ctmc_cc.model.values import duration_text
 from ctmc_cc.stats.measures import OUTBOUND, Key, level_within
 from ctmc_cc.stats.result import Result
@@ -85,7 +85,7 @@ def table_by_period(result: Result) -> str:
     measures = _OF_CALLS | {"Occupancy": "occupancy"}
     del measures["Delayed"]
     rows = [
-        [period_start(result.center, p), _offered(result, None, p + 1), sum(agents)]
+        [period_name(result.center, p), _offered(result, None, p + 1), sum(agents)]
         + [_cell(result, measure, period=p + 1) for measure in measures.values()]
         for p, agents in enumerate(zip(*result.agents.values(), strict=True))
     ]

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ctmc_cc.files import output
-from ctmc_cc.pages import Page, Table, page_of
+from ctmc_cc.pages import Table, page_of
 
 FORMATS = (".html", ".xlsx", ".csv", ".json")
 
@@ -23,7 +23,7 @@ def save(report: Any, path: Path) -> None:
 def _content(report: Any, suffix: str) -> str | bytes:
     if suffix == ".json":
         return as_json(report.to_dict()) + "\n"
-    page = _page(report)
+    page = page_of(report)
     if suffix == ".html":
         from ctmc_cc.pages.html import as_html
 
@@ -36,14 +36,6 @@ def _content(report: Any, suffix: str) -> str | bytes:
 
     tables = filter(None, (page.csv, *page.sheets))
     return as_csv(next(tables, None) or Table.of("Measures", report.to_dict()["measures"]))
-
-
-def _page(report: Any) -> Page:
-    if type(report).__name__ == "Subgradient" and not hasattr(report, "_page"):
-        from staffing.report.subgradient import page
-
-        return page(report)
-    return page_of(report)
 
 
 def as_json(document: dict[str, Any]) -> str:

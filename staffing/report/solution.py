@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
+from ctmc_cc.model.center import period_name
 from ctmc_cc.pages import Table
-from ctmc_cc.pages.periods import period_name
 from ctmc_cc.stats.summary import FOOTNOTE, table_by_group, table_by_period, table_by_type
 from ctmc_cc.text import as_text, figure, printable, table
 from staffing.solution import Schedule, Solution
@@ -60,7 +60,8 @@ def method_line(solution: Solution) -> str:
     """How the answer was found and checked."""
     return (
         f"Found in {solution.seconds:.1f} s with seed {solution.seed}, and checked on "
-        f"{solution.result.replications:,} days of the detailed simulator."
+        f"{solution.result.replications:,} days of the detailed simulator "
+        f"(design: {solution.result.design})."
     )
 
 

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from ctmc_cc.model.center import day_of, spans_days
 from ctmc_cc.pages import Chart, Page, Table, drawing
 from ctmc_cc.pages import result as of_result
-from ctmc_cc.pages.periods import day_of, spans_days
 from ctmc_cc.pages.result_tables import agents_sheet, interval_sheet, shown
 from ctmc_cc.stats.summary import FOOTNOTE
 from ctmc_cc.text import counted

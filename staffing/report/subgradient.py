@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ctmc_cc.model.center import period_name
 from ctmc_cc.pages import Chart, Page, Table, drawing
-from ctmc_cc.pages.periods import clock_axis, period_name
+from ctmc_cc.pages.periods import clock_axis
 from ctmc_cc.pages.series import as_arrays
 from ctmc_cc.stats.result import Estimate
 from ctmc_cc.stats.summary import ENGINE_NAMES, FOOTNOTE
