@@ -1,6 +1,8 @@
 """The `staffing` command. Each command imports the library only when it runs."""
 
+import contextlib
 import io
+import os
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -9,6 +11,7 @@ from typing import Annotated
 import typer
 
 from staffing.cli.model_flags import with_model_flags
+from staffing.cli.running import INTERRUPTED
 
 _COMMANDS = (
     "solve",
@@ -61,4 +64,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that lacks ± must not lose the result
-    app(prog_name="staffing")
+    try:
+        app(prog_name="staffing")
+    except SystemExit as leaving:
+        if leaving.code == INTERRUPTED:  # Python would wait for kernels that are still running
+            with contextlib.suppress(OSError):
+                sys.stdout.flush()
+            os._exit(INTERRUPTED)
+        raise

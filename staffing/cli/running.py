@@ -4,7 +4,7 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import typer
 
@@ -46,6 +46,7 @@ def run(model: str, work: Callable[["Center"], Report], as_json: bool, output: P
     """Run a command's work on a model, or on each day of its forecast, and present the result."""
     status = 0
     with exit_on_trouble():
+        from ctmc_cc.errors import Interrupted
         from staffing.agents_file import reading_tables
         from staffing.cli.opening import Model, placed
         from staffing.report.saving import check_output
@@ -60,8 +61,12 @@ def run(model: str, work: Callable[["Center"], Report], as_json: bool, output: P
             _refuse_overwriting(file, [Path(model), source.choices.forecast, source.draft.forecast])
         # Every day is read before any is run, so that a bad one is found at once.
         for center, path in zip([source.open(day).center for day in days], outputs, strict=True):
-            with placed(model), reading_tables(source.agents_reading, source.tell):
-                report = work(center)
+            try:
+                with placed(model), reading_tables(source.agents_reading, source.tell):
+                    report = work(center)
+            except Interrupted as interrupt:
+                _present(cast(Report, interrupt.so_far), as_json, path)
+                raise typer.Exit(INTERRUPTED) from None
             _present(report, as_json, path)
             if getattr(report, "stopped", None) == "interrupted":
                 raise typer.Exit(INTERRUPTED)
