@@ -13,7 +13,8 @@ from ctmc_cc.stats.design import Stream, Units, choose_design
 from ctmc_cc.stats.measures import Key, Readout, all_keys
 from ctmc_cc.stats.sums import Estimates
 
-_MOST_FIGURES = 100_000  # past this, figures by period are kept only for the whole center
+_MOST_FIGURES = 100_000  # past this, a type keeps by period only what a result's page draws
+_DRAWN = ("service_level", "offered", "outbound_answered")
 
 
 class Scenario(NamedTuple):
@@ -68,7 +69,11 @@ def observe_scenarios(
     base = scenarios[0].tables
     keys = all_keys(base)
     if len(keys) * len(scenarios) > _MOST_FIGURES:
-        keys = [key for key in keys if not (key.period and (key.call_type or key.group))]
+        keys = [
+            key
+            for key in keys
+            if key.measure in _DRAWN or not (key.period and (key.call_type or key.group))
+        ]
     members: dict[int, list[int]] = {}
     for number, scenario in enumerate(scenarios):
         members.setdefault(id(scenario.tables), []).append(number)

@@ -13,7 +13,7 @@ from ctmc_cc.model.agents import Agents, staffing_array, staffing_by_name
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.moment import frozen_at
 from ctmc_cc.model.tables import Floats, Ints, Tables, tabulate
-from ctmc_cc.runner import Runner
+from ctmc_cc.runner import Runner, Workers
 from ctmc_cc.simulation import Goal
 from ctmc_cc.stats.design import Stream
 from ctmc_cc.stats.measures import Readout, all_keys
@@ -33,6 +33,7 @@ def steady_state(
     precision: float | None = None,
     seed: int = options.DEFAULT_SEED,
     threads: int | None = None,
+    executor: Workers = None,
     time_limit: float | str | None = None,
     progress: bool = False,
 ) -> Result:
@@ -43,13 +44,15 @@ def steady_state(
     and its counts are for one period's length.
     """
     options.check_center(center)
-    with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
+    with Runner(
+        threads=threads, time_limit=time_limit, progress=progress, executor=executor
+    ) as runner:
         number = _chosen_period(center, period)
         present = staffing_array(center, agents) * tabulate(center).attendance
         staffing = attendance.rounded(present[number : number + 1])
         frozen, notes = frozen_at(center, number)
         tables = tabulate(frozen)
-        engine, approximated = choose_engine(tables, engine)
+        engine, approximated = choose_engine(tables, engine, staffing)
         stream = Stream(options.checked("seed", values.count, seed))
         goal = Goal(replications, precision)
         if not (rate := call_rate(tables, staffing)):
@@ -62,7 +65,9 @@ def steady_state(
         sample = Batches(run_observer(readout, staffing, layout, engine, stream))
         notes += approximated + doubts + goal.reach(sample, runner)
         result = sample.results(runner.seconds, [notes])[0]
-        return replace(result, agents=staffing_by_name(frozen, staffing), design="batch-means")
+    result = replace(result, agents=staffing_by_name(frozen, staffing), design="batch-means")
+    goal.pass_on_interrupt(result)
+    return result
 
 
 def _chosen_period(center: Center, period: int | None) -> int:

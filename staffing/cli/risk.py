@@ -26,6 +26,7 @@ def risk(
     ] = None,
     seed: flags.Seed = 1,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
     time_limit: flags.TimeLimit = None,
     json: flags.Json = False,
     output: flags.Output = None,
@@ -45,6 +46,7 @@ def risk(
             precision=precision,
             seed=seed,
             threads=threads,
+            executor=scheduler,
             time_limit=time_limit,
             progress=not quiet,
         )

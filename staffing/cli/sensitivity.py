@@ -37,6 +37,7 @@ def sensitivity(
     ] = None,
     seed: flags.Seed = 1,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
     time_limit: flags.TimeLimit = None,
     json: flags.Json = False,
     output: flags.Output = None,
@@ -58,6 +59,7 @@ def sensitivity(
             precision=precision,
             seed=seed,
             threads=threads,
+            executor=scheduler,
             time_limit=time_limit,
             progress=not quiet,
         )

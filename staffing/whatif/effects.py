@@ -14,7 +14,7 @@ from ctmc_cc.model.agents import Agents
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Floats
 from ctmc_cc.pages import Page
-from ctmc_cc.runner import Runner
+from ctmc_cc.runner import Runner, Workers
 from ctmc_cc.sampling import Sample
 from ctmc_cc.scenarios import Differences, Scenario, observe_scenarios, same_periods
 from ctmc_cc.simulation import Goal
@@ -114,6 +114,7 @@ def sensitivity(
     precision: float | None = None,
     seed: int = options.DEFAULT_SEED,
     threads: int | None = None,
+    executor: Workers = None,
     time_limit: float | str | None = None,
     progress: bool = False,
 ) -> Sensitivity:
@@ -126,7 +127,9 @@ def sensitivity(
     are those of `ctmc_cc.simulate`.
     """
     options.check_center(center)
-    with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
+    with Runner(
+        threads=threads, time_limit=time_limit, progress=progress, executor=executor
+    ) as runner:
         variations, scenarios = plan(center, agents, vary, against)
         engine, notes = _engine(scenarios, engine)
         stream = Stream(options.checked("seed", values.count, seed))
@@ -140,16 +143,19 @@ def sensitivity(
         result = replace(levels.results(runner.seconds, [notes])[0], center=center)
         shared = ("engine", "design", "replications", "seed", "seconds", "warnings")
         own = {name: getattr(result, name) for name in shared}
-        return Sensitivity(result, **own, _variations=variations, _figures=figures)
+    found = Sensitivity(result, **own, _variations=variations, _figures=figures)
+    goal.pass_on_interrupt(found)
+    return found
 
 
 def _engine(scenarios: list[Scenario], engine: str) -> tuple[str, list[str]]:
     """A call keeps its draws in any center. The chain's events stay put only if no rate moves."""
-    distinct = {id(scenario.tables): scenario.tables for scenario in scenarios}
-    if engine == "auto" and len(distinct) > 1:
+    if engine == "auto" and any(tables is not scenarios[0].tables for tables, _ in scenarios):
         return "des", []
-    chosen = [choose_engine(tables, engine) for tables in distinct.values()]
-    return chosen[0][0], list(dict.fromkeys(note for _, notes in chosen for note in notes))
+    chosen = [choose_engine(tables, engine, agents) for tables, agents in scenarios]
+    if any(name == "des" for name, _ in chosen):
+        return "des", []
+    return "dtmc", list(dict.fromkeys(note for _, notes in chosen for note in notes))
 
 
 def _figures(levels: Sample, differences: Sample) -> Floats:

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ctmc_cc import options
 from ctmc_cc.display import Displayed
 from ctmc_cc.engines import staffing_warnings
-from ctmc_cc.errors import InputError, OptionError, suggest
+from ctmc_cc.errors import InputError, Interrupted, OptionError, suggest
 from ctmc_cc.model import values
 from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center, threshold
 from ctmc_cc.model.tables import Floats, tabulate
 from ctmc_cc.observer import Method
 from ctmc_cc.pages import Page
-from ctmc_cc.runner import Runner
+from ctmc_cc.runner import Runner, Workers
 from ctmc_cc.simulation import simulate
 from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Key, Readout
@@ -131,6 +131,7 @@ def risk(
     precision: float | None = None,
     seed: int = options.DEFAULT_SEED,
     threads: int | None = None,
+    executor: Workers = None,
     time_limit: float | str | None = None,
     progress: bool = False,
 ) -> Risk:
@@ -141,7 +142,9 @@ def risk(
     `ctmc_cc.simulate`. The engine is the detailed simulator: the chain's days vary too little.
     """
     options.check_center(center)
-    with Runner(threads=threads, time_limit=time_limit, progress=progress) as runner:
+    with Runner(
+        threads=threads, time_limit=time_limit, progress=progress, executor=executor
+    ) as runner:
         tables, staffing, targets = tabulate(center), staffing_array(center, agents), _aims(center)
         if (days := options.at_least_one("days", days)) > _MOST_DAYS:
             raise OptionError(f"days: {days} is past the limit. Use at most {_MOST_DAYS:,}.")
@@ -157,7 +160,7 @@ def risk(
         }
         count, plain = int(sample.sizes.sum()), "controls" if sample.is_controlled else "plain"
         again = partial(simulate, center, staffing.T, engine="des", seed=seed, threads=threads)
-        return Risk(
+        found = Risk(
             center=center,
             days=days,
             engine="des",
@@ -165,10 +168,13 @@ def risk(
             replications=count,
             seed=stream.seed,
             seconds=runner.seconds,
-            warnings=tuple(notes + staffing_warnings(tables, staffing)),
+            warnings=tuple(notes + runner.warnings + staffing_warnings(tables, staffing)),
             _outlooks=outlooks,
             _simulate=partial(again, replications=min(count, options.DEFAULT_REPLICATIONS)),
         )
+    if watch.interrupted:
+        raise Interrupted(found)
+    return found
 
 
 def _aims(center: Center) -> dict[str | None, float | None]:

@@ -57,7 +57,7 @@ def miss_chance(sample: WeightedDays, surplus: Floats, days: int) -> tuple[Chanc
     worst, best = 2 * surplus[ends] - mean
     bad, good = given(np.array([min(worst, -1.0), max(best, 0.0)]))
     rare = np.minimum(days * _UNSEEN * weights[ends], 1.0)
-    low, high = min(low, 1 - rare[1] * (1 - good)), max(high, rare[0] * bad)
+    low, high = min(low, 1 - rare[1] * (1 - good)), max(high, rare[0] * bad, _NOISE)
     return Chance(value, float(low), float(high)), spreads
 
 

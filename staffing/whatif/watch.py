@@ -31,6 +31,7 @@ class Watch:
         self._chances = strata_chances(observer.readout.tables.center)
         self._parts = [observer.days(new_units(0, 0, 1))]  # compiles here, where Ctrl-C reaches
         self._have = np.zeros(len(self._chances), np.int64)
+        self.interrupted = False
 
     def run(
         self, runner: Runner, replications: int | None, precision: float | None
@@ -40,10 +41,17 @@ class Watch:
         total, need = min(most, _PILOT), np.ones(len(self._chances))
         runner.progress.describe("Simulating")
         while True:
-            in_time = self._grow(runner, total, need)
+            try:
+                self._grow(runner, total, need)
+            except KeyboardInterrupt:
+                if self._have.min() < 2:
+                    raise
+                self.interrupted = True
+            self._parts = [Seen(*(np.concatenate(a, -1) for a in zip(*self._parts, strict=True)))]
             sample = WeightedDays(self._parts[0], self._chances)
-            if not in_time:
-                return sample, [f"The time limit stopped the run after {self._have.sum():,} days."]
+            if self.interrupted or self._have.sum() < total:
+                cause = "Ctrl-C" if self.interrupted else "The time limit"
+                return sample, [f"{cause} stopped the run after {sample.sizes.sum():,} days."]
             worst, need = self._assess(sample)
             if worst <= wanted or total == most:
                 break
@@ -73,7 +81,7 @@ class Watch:
         usual = max(int(_USUAL_WORK / self._observer.work), _PILOT // 2)
         return min(most, usual), _USUAL_PRECISION, _POOR_PRECISION
 
-    def _grow(self, runner: Runner, total: int, need: Floats) -> bool:
+    def _grow(self, runner: Runner, total: int, need: Floats) -> None:
         # Smoothing keeps a stratum that was lucky so far from being left with its luck.
         need = np.convolve(need, _SMOOTHING)[2:-2]
         # Half of the days go where the error is. The rest guard against a pilot that missed some.
@@ -86,9 +94,7 @@ class Watch:
             self._have += np.bincount(part.strata, minlength=len(self._have))
             runner.progress.advance(self._have.sum(), total)
             if runner.seconds > runner.time_limit and self._have.min() > 1:
-                break
-        self._parts = [Seen(*(np.concatenate(a, -1) for a in zip(*self._parts, strict=True)))]
-        return self._have.sum() == total
+                return
 
     def _assess(self, sample: WeightedDays) -> tuple[float, Floats]:
         """The worst precision, and how much each stratum needs more days."""

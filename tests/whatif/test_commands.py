@@ -58,6 +58,16 @@ def test_errors_name_the_flag(command):
         assert result.stderr.startswith(f"Error: {flag.replace(' ', ': ')}")
 
 
+def test_a_large_center_keeps_what_its_page_needs(monkeypatch):
+    monkeypatch.setattr("ctmc_cc.scenarios._MOST_FIGURES", 0)
+    base = staffing.sensitivity(small_day(), vary="volume", replications=20).result
+    assert {row["measure"] for row in base.rows() if row["period"] and row["call_type"]} == {
+        "service_level",
+        "offered",
+    }
+    assert "Service level" in base._repr_html_()
+
+
 def test_plots_show_the_figures():
     found = staffing.sensitivity(small_day(), vary=["patience", "volume=-50%..+50%"])
     axes = found.plot().axes[0]

@@ -71,7 +71,7 @@ def test_types_with_targets_on_any_number_of_threads(monkeypatch):
 
 
 def test_a_time_limit_is_reported():
-    found = staffing.risk(seats(57, 10), replications=2_000_000, time_limit=1e-9)
+    found = staffing.risk(seats(57, 10), replications=2_000_000, time_limit=1e-6)
     assert "time limit" in found.warnings[0]
     assert found.replications < 2_000_000
 
