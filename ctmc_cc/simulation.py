@@ -12,9 +12,9 @@ from ctmc_cc.model import values
 from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Ints, Tables, tabulate
-from ctmc_cc.observer import Method, Observer
-from ctmc_cc.runner import Runner, Workers
-from ctmc_cc.sampling import Sample
+from ctmc_cc.sampling.observer import Method, Observer
+from ctmc_cc.sampling.runner import Runner, Workers
+from ctmc_cc.sampling.sample import Sample
 from ctmc_cc.stats.design import Stream, choose_design, fitted_to
 from ctmc_cc.stats.measures import Key, Readout, all_keys
 from ctmc_cc.stats.result import Result

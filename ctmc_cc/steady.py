@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ctmc_cc import attendance, options
-from ctmc_cc.batch_means import Batches, call_rate, choose_layout, run_observer
+from ctmc_cc import options
 from ctmc_cc.engines import choose_engine, listed
 from ctmc_cc.errors import InputError, OptionError
-from ctmc_cc.model import values
+from ctmc_cc.model import attendance, values
 from ctmc_cc.model.agents import Agents, staffing_array, staffing_by_name
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.moment import frozen_at
 from ctmc_cc.model.tables import Floats, Ints, Tables, tabulate
-from ctmc_cc.runner import Runner, Workers
+from ctmc_cc.sampling.batch_means import Batches, call_rate, choose_layout, run_observer
+from ctmc_cc.sampling.runner import Runner, Workers
 from ctmc_cc.simulation import Goal
 from ctmc_cc.stats.design import Stream
 from ctmc_cc.stats.measures import Readout, all_keys

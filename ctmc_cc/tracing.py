@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ctmc_cc import attendance, options
+from ctmc_cc import options
 from ctmc_cc.errors import OptionError
-from ctmc_cc.model import values
+from ctmc_cc.model import attendance, values
 from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import tabulate

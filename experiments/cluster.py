@@ -11,8 +11,8 @@ from distributed import LocalCluster
 import ctmc_cc as cc
 from ctmc_cc.model.agents import staffing_array
 from ctmc_cc.model.tables import tabulate
-from ctmc_cc.observer import Method, Observer
-from ctmc_cc.runner import Runner
+from ctmc_cc.sampling.observer import Method, Observer
+from ctmc_cc.sampling.runner import Runner
 from ctmc_cc.stats.design import Stream, new_units
 from ctmc_cc.stats.measures import Readout, all_keys
 from experiments import common

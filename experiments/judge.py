@@ -8,12 +8,12 @@ import numpy as np
 import ctmc_cc as cc
 from ctmc_cc.model.agents import staffing_array
 from ctmc_cc.model.tables import tabulate
-from ctmc_cc.observer import Method, Observer
-from ctmc_cc.runner import Runner
-from ctmc_cc.sampling import Sample
+from ctmc_cc.sampling.observer import Method, Observer
+from ctmc_cc.sampling.runner import Runner
+from ctmc_cc.sampling.sample import Sample
 from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Readout
-from staffing.targets import Targets
+from staffing.search.targets import Targets
 
 _SURE = 3.0  # standard errors
 _FIRST = 100

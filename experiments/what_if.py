@@ -12,8 +12,8 @@ import ctmc_cc as cc
 import staffing
 from ctmc_cc.erlang.queue import Queue
 from ctmc_cc.model.tables import tabulate
-from ctmc_cc.observer import Method, Observer
-from ctmc_cc.sampling import batches
+from ctmc_cc.sampling.observer import Method, Observer
+from ctmc_cc.sampling.sample import batches
 from ctmc_cc.stats.design import Stream, new_units
 from ctmc_cc.stats.measures import Key, Readout
 from ctmc_cc.steady import steady_state

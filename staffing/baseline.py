@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from ctmc_cc import erlang
-from ctmc_cc.attendance import working_share
+from ctmc_cc.model.attendance import working_share
 from ctmc_cc.model.center import DEFAULT_WITHIN, threshold
 from ctmc_cc.model.tables import Ints, Tables
-from staffing.master import Master
-from staffing.space import Space, cell_bounds, cell_costs
+from staffing.search.master import Master
+from staffing.search.space import Space, cell_bounds, cell_costs
 
 _CUSTOMARY_LEVEL = 0.8  # for a queue with no target that Erlang C can speak to
 _GAP = 0.005

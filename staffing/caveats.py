@@ -7,9 +7,9 @@ import numpy as np
 from ctmc_cc.engines import listed, staffing_warnings
 from ctmc_cc.model.center import name_periods
 from ctmc_cc.model.tables import Ints, Tables
-from staffing.optimizer import Optimizer
-from staffing.targets import Targets
-from staffing.verification import Verification
+from staffing.search.optimizer import Optimizer
+from staffing.search.targets import Targets
+from staffing.search.verification import Verification
 
 _NO_OUTBOUND = "The Erlang C cost staffs no outbound calls, so the saving is understated."
 

@@ -11,8 +11,8 @@ from ctmc_cc.errors import InputError
 from ctmc_cc.model.center import name_periods, period_start
 from ctmc_cc.model.tables import Ints, Tables
 from ctmc_cc.model.values import MOST_AGENTS
+from staffing.search.space import Space, cell_bounds, cell_costs, is_open
 from staffing.shifts import patterns
-from staffing.space import Space, cell_bounds, cell_costs, is_open
 
 _MOST_TERMS = 20_000_000  # periods worked, over every way and group
 

@@ -13,20 +13,20 @@ from ctmc_cc.errors import InputError, OptionError
 from ctmc_cc.model import values
 from ctmc_cc.model.center import Center, threshold
 from ctmc_cc.model.tables import Ints, Tables, tabulate
-from ctmc_cc.runner import Runner, Workers
+from ctmc_cc.sampling.runner import Runner, Workers
 from ctmc_cc.stats.result import Result
 from staffing.baseline import erlang_schedule_cost, erlang_staffing
 from staffing.caveats import caveats
-from staffing.checkpoint import Journal, open_journal
-from staffing.evaluator import Evaluator
-from staffing.optimizer import Optimizer
 from staffing.payroll import on_phones, payroll, whole_people
 from staffing.roster import Roster
+from staffing.search.checkpoint import Journal, open_journal
+from staffing.search.evaluator import Evaluator
+from staffing.search.optimizer import Optimizer
+from staffing.search.space import Space, staffing_space, with_somebody_for, without_groups
+from staffing.search.state import Search
+from staffing.search.targets import Targets
+from staffing.search.verification import Verification
 from staffing.solution import Rows, Schedule, Solution
-from staffing.space import Space, staffing_space, with_somebody_for, without_groups
-from staffing.state import Search
-from staffing.targets import Targets
-from staffing.verification import Verification
 
 
 def solve(

@@ -6,8 +6,8 @@ from ctmc_cc.des import calendar, state, times
 from ctmc_cc.des.kernel import run_days
 from ctmc_cc.des.state import Floor, Script
 from ctmc_cc.jit.compiler import entry, zeros
+from ctmc_cc.jit.room import more_room
 from ctmc_cc.model.tables import Floats, Ints, Tables, runs
-from ctmc_cc.room import more_room
 from ctmc_cc.stats.counters import Batch, Columns, Days
 
 _NANOSECONDS_PER_CALL = 60.0

@@ -9,8 +9,8 @@ from ctmc_cc.dtmc.build import Blueprint
 from ctmc_cc.dtmc.kernel import run_days
 from ctmc_cc.dtmc.state import MOST_CELLS, Chain, Plan, count_type
 from ctmc_cc.jit.compiler import entry
+from ctmc_cc.jit.room import more_room
 from ctmc_cc.model.tables import UNLIMITED, Ints, Tables
-from ctmc_cc.room import more_room
 from ctmc_cc.stats.counters import Batch, Columns, Days
 
 # Lanes per pass, and rough nanoseconds per event. Each width is compiled when first used.

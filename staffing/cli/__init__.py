@@ -4,28 +4,25 @@ import contextlib
 import io
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from staffing.cli import (
+    compare,
+    convert,
+    erlang,
+    example,
+    fit,
+    risk,
+    schedule,
+    sensitivity,
+    simulate,
+    solve,
+    subgradient,
+)
 from staffing.cli.model_flags import with_model_flags
 from staffing.cli.running import INTERRUPTED
-
-_COMMANDS = (
-    "solve",
-    "schedule",
-    "simulate",
-    "subgradient",
-    "compare",
-    "sensitivity",
-    "risk",
-    "fit",
-    "erlang",
-    "convert",
-    "example",
-)
 
 app = typer.Typer(
     help="Staff a multiskill call center by simulation. Try: staffing solve three-skills",
@@ -34,9 +31,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for name in _COMMANDS:
-    if find_spec(f"staffing.cli.{name}"):
-        app.command()(with_model_flags(getattr(import_module(f"staffing.cli.{name}"), name)))
+for command in (
+    solve.solve,
+    schedule.schedule,
+    simulate.simulate,
+    subgradient.subgradient,
+    compare.compare,
+    sensitivity.sensitivity,
+    risk.risk,
+    fit.fit,
+    erlang.erlang,
+    convert.convert,
+    example.example,
+):
+    app.command()(with_model_flags(command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -58,7 +58,7 @@ def run(model: str, work: Callable[["Center"], Report], as_json: bool, output: P
         outputs = [_of_day(output, day) for day in days]
         for file in filter(None, outputs):
             check_output(file)
-            _refuse_overwriting(file, [Path(model), source.choices.forecast, source.draft.forecast])
+            refuse_overwriting(file, [Path(model), source.choices.forecast, source.draft.forecast])
         # Every day is read before any is run, so that a bad one is found at once.
         for center, path in zip([source.open(day).center for day in days], outputs, strict=True):
             try:
@@ -80,7 +80,8 @@ def _of_day(output: Path | None, day: str) -> Path | None:
     return output.with_stem(f"{output.stem}-{day.replace(' ', '-')}") if output and day else output
 
 
-def _refuse_overwriting(output: Path, inputs: list[Path | None]) -> None:
+def refuse_overwriting(output: Path, inputs: list[Path | None]) -> None:
+    """A result must not take the place of a file that it came from."""
     from ctmc_cc.errors import InputError
 
     for path in filter(None, inputs):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from staffing.cli import flags
-from staffing.cli.running import Report, _refuse_overwriting, run
+from staffing.cli.running import Report, refuse_overwriting, run
 
 if TYPE_CHECKING:
     from ctmc_cc import Center
@@ -74,7 +74,7 @@ def _other(name: str, output: Path | None) -> "Center":
 
     try:
         if output:
-            _refuse_overwriting(output, [Path(name)])
+            refuse_overwriting(output, [Path(name)])
         return Model(name).open().center.replace(name=Path(name).name)
     except InputError as error:
         raise OptionError(f"against: {error}") from None

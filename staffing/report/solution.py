@@ -7,8 +7,8 @@ from ctmc_cc.model.center import period_name
 from ctmc_cc.pages import Table
 from ctmc_cc.stats.summary import FOOTNOTE, table_by_group, table_by_period, table_by_type
 from ctmc_cc.text import as_text, figure, printable, table
+from staffing.search.targets import FLOORS
 from staffing.solution import Schedule, Solution
-from staffing.targets import FLOORS
 
 _VERDICTS = {
     "verified": "verified: every target holds with 95% confidence",

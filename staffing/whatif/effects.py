@@ -14,9 +14,9 @@ from ctmc_cc.model.agents import Agents
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Floats
 from ctmc_cc.pages import Page
-from ctmc_cc.runner import Runner, Workers
-from ctmc_cc.sampling import Sample
-from ctmc_cc.scenarios import Differences, Scenario, observe_scenarios, same_periods
+from ctmc_cc.sampling.runner import Runner, Workers
+from ctmc_cc.sampling.sample import Sample
+from ctmc_cc.sampling.scenarios import Differences, Scenario, observe_scenarios, same_periods
 from ctmc_cc.simulation import Goal
 from ctmc_cc.stats.design import Stream
 from ctmc_cc.stats.measures import Key, is_share

@@ -13,14 +13,14 @@ from ctmc_cc.model import values
 from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center, threshold
 from ctmc_cc.model.tables import Floats, tabulate
-from ctmc_cc.observer import Method
 from ctmc_cc.pages import Page
-from ctmc_cc.runner import Runner, Workers
+from ctmc_cc.sampling.observer import Method
+from ctmc_cc.sampling.runner import Runner, Workers
+from ctmc_cc.sampling.weighted_days import DayObserver, WeightedDays
 from ctmc_cc.simulation import simulate
 from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Key, Readout
 from ctmc_cc.stats.result import Estimate, Result, as_document, as_frame
-from ctmc_cc.weighted_days import DayObserver, WeightedDays
 from staffing.whatif.tails import Chance, DayLevels, long_run_level, miss_chance, surpluses
 from staffing.whatif.watch import Watch
 

@@ -11,7 +11,7 @@ from ctmc_cc.model import values
 from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Ints, tabulate
-from ctmc_cc.scenarios import Scenario
+from ctmc_cc.sampling.scenarios import Scenario
 from staffing.whatif import parameters
 from staffing.whatif.moves import USUAL, Move, Vary, moves, requests, with_amount
 from staffing.whatif.parameters import Path

@@ -1,6 +1,6 @@
 import pytest
 
-from staffing import effort
+from staffing.search import effort
 
 
 @pytest.fixture(autouse=True)

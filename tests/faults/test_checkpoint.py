@@ -7,7 +7,7 @@ import pytest
 
 import ctmc_cc as cc
 import staffing
-from ctmc_cc.sampling import Sample
+from ctmc_cc.sampling.sample import Sample
 from tests.helpers import one_queue
 
 CENTER = one_queue(

@@ -5,7 +5,8 @@ import pytest
 
 import ctmc_cc as cc
 import staffing
-from ctmc_cc import erlang, room
+from ctmc_cc import erlang
+from ctmc_cc.jit import room
 from tests.helpers import assert_near, both_engines, error, one_queue
 
 CALL = {"volume": 1, "handle_time": 60}

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import ctmc_cc as cc
 import staffing
-from ctmc_cc.remote import cluster, dispatcher, worker
+from ctmc_cc.sampling.remote import cluster, dispatcher, worker
 from staffing.cli import app
 from tests.helpers import ROOT, small_day
 
@@ -119,7 +119,7 @@ def test_a_cluster_is_sent_the_model_once(dask, expected, monkeypatch):
 
 def test_a_worker_of_another_version(dask):
     def pretend(version):
-        from ctmc_cc.remote import worker
+        from ctmc_cc.sampling.remote import worker
 
         worker.__version__ = version
         worker.release.cache_clear()

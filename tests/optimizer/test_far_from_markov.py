@@ -6,7 +6,7 @@ import pytest
 
 import ctmc_cc as cc
 import staffing
-from staffing import effort
+from staffing.search import effort
 from tests.helpers import error, one_queue
 
 SHIFTS = {"half": {"length": "2h", "starts": ["00:00", "01:00"]}}

@@ -6,9 +6,9 @@ import pytest
 import ctmc_cc as cc
 from ctmc_cc.model.tables import tabulate
 from staffing.baseline import cover_with_shifts
-from staffing.master import Master
 from staffing.roster import Roster
-from staffing.space import staffing_space
+from staffing.search.master import Master
+from staffing.search.space import staffing_space
 from tests.helpers import one_queue, with_groups
 
 

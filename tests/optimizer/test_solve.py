@@ -6,8 +6,8 @@ import pytest
 
 import ctmc_cc as cc
 import staffing
-from ctmc_cc.runner import Runner
-from staffing.verification import bound_factor
+from ctmc_cc.sampling.runner import Runner
+from staffing.search.verification import bound_factor
 from tests import exact
 from tests.helpers import both_engines, one_queue, with_calls, with_groups
 

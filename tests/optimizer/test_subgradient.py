@@ -3,7 +3,7 @@ import pytest
 
 import ctmc_cc as cc
 import staffing
-from ctmc_cc import changes
+from ctmc_cc.sampling import changes
 from tests import exact
 from tests.helpers import assert_near, both_engines, error, one_queue, small_day, with_calls
 

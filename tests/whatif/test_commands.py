@@ -59,7 +59,7 @@ def test_errors_name_the_flag(command):
 
 
 def test_a_large_center_keeps_what_its_page_needs(monkeypatch):
-    monkeypatch.setattr("ctmc_cc.scenarios._MOST_FIGURES", 0)
+    monkeypatch.setattr("ctmc_cc.sampling.scenarios._MOST_FIGURES", 0)
     base = staffing.sensitivity(small_day(), vary="volume", replications=20).result
     assert {row["measure"] for row in base.rows() if row["period"] and row["call_type"]} == {
         "service_level",

@@ -9,7 +9,7 @@ from scipy import stats
 
 import ctmc_cc as cc
 import staffing
-from ctmc_cc.runner import Runner
+from ctmc_cc.sampling.runner import Runner
 from experiments.what_if import SEATS, seats, seats_miss
 from staffing.whatif import tails
 from tests.helpers import assert_near, error, one_queue, small_day

@@ -6,7 +6,7 @@ import pytest
 
 import ctmc_cc as cc
 import staffing
-from ctmc_cc.scenarios import observe_scenarios
+from ctmc_cc.sampling.scenarios import observe_scenarios
 from ctmc_cc.stats.design import Stream, new_units
 from experiments.what_if import MEASURES, QUEUE, erlang_a, queue
 from staffing.whatif.variations import plan

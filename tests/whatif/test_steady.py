@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import ctmc_cc as cc
-from ctmc_cc.batch_means import Layout, run_observer
 from ctmc_cc.erlang.queue import Queue
 from ctmc_cc.model.tables import tabulate
+from ctmc_cc.sampling.batch_means import Layout, run_observer
 from ctmc_cc.stats.design import Stream, new_units
 from ctmc_cc.stats.measures import Key, Readout
 from ctmc_cc.steady import steady_state
@@ -74,7 +74,7 @@ def test_overload_is_refused_unless_something_bounds_the_queue():
 
 
 def test_a_queue_that_routing_starves_is_found(monkeypatch):
-    monkeypatch.setattr("ctmc_cc.batch_means._MOST_CALLS", 1000)
+    monkeypatch.setattr("ctmc_cc.sampling.batch_means._MOST_CALLS", 1000)
     calls = {
         "first": {"volume": 100, "handle_time": 150, "patience": 300},
         "last": {"volume": 80, "handle_time": 150},

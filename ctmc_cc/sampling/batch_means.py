@@ -9,9 +9,9 @@ import numpy as np
 from ctmc_cc.errors import InputError
 from ctmc_cc.model.tables import Floats, Ints, Tables, tabulate
 from ctmc_cc.model.values import duration_text
-from ctmc_cc.observer import Method, Observer
-from ctmc_cc.runner import Runner
-from ctmc_cc.sampling import Sample, batches
+from ctmc_cc.sampling.observer import Method, Observer
+from ctmc_cc.sampling.runner import Runner
+from ctmc_cc.sampling.sample import Sample, batches
 from ctmc_cc.stats.design import Stream, Units, new_units
 from ctmc_cc.stats.measures import Key, Readout
 from ctmc_cc.stats.sums import Sums

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ctmc_cc.model.tables import Floats, Ints
-from staffing.evaluator import Slopes
-from staffing.master import Master
-from staffing.space import Space
-from staffing.state import Search
+from staffing.search.evaluator import Slopes
+from staffing.search.master import Master
+from staffing.search.space import Space
+from staffing.search.state import Search
 
 _MOST_ROUNDS = 12
 _NEAR = 0.1  # in score: about 1.5 points of a service level of 80%

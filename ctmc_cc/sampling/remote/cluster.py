@@ -7,8 +7,8 @@ from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
 from ctmc_cc.errors import InputError, OptionError
-from ctmc_cc.remote import worker
-from ctmc_cc.remote.dispatcher import Dispatcher, Packed
+from ctmc_cc.sampling.remote import worker
+from ctmc_cc.sampling.remote.dispatcher import Dispatcher, Packed
 
 PATIENCE = 5.0  # seconds to wait for the scheduler, and for a first worker
 _DESERTED = 20.0  # seconds without any worker, in which a killed one may come back

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ctmc_cc.model.tables import Floats, Ints
-from staffing.evaluator import Point, Slopes
-from staffing.moves import Beam, Merit, Model, Scope
-from staffing.race import race
-from staffing.state import Search
+from staffing.search.evaluator import Point, Slopes
+from staffing.search.moves import Beam, Merit, Model, Scope
+from staffing.search.race import race
+from staffing.search.state import Search
 
 _PASS = 63  # candidates beside the anchor
 _STIFFNESS = (0.7, 1.5, 3.0)  # by level of care; the price's rise per agent of shortfall

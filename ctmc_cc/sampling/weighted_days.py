@@ -10,7 +10,7 @@ from scipy.special import gammainccinv, ndtr
 from ctmc_cc import rng
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Floats, Ints
-from ctmc_cc.observer import Observer
+from ctmc_cc.sampling.observer import Observer
 from ctmc_cc.stats import volumes
 from ctmc_cc.stats.counters import Days
 from ctmc_cc.stats.days import Draw

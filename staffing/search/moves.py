@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ctmc_cc.model.tables import Floats, Ints
-from staffing.evaluator import Slopes
-from staffing.space import Space
+from staffing.search.evaluator import Slopes
+from staffing.search.space import Space
 
 _TRIALS_PER_STEP = 1_500_000  # moves times constraints
 

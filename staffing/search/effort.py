@@ -9,7 +9,7 @@ import numpy as np
 
 from ctmc_cc.engines import approximations
 from ctmc_cc.model.tables import Tables
-from staffing.space import Space
+from staffing.search.space import Space
 
 # By level of care. A slope's noise depends on how many calls the extra agent handles in all.
 _CALLS_PER_SLOPE = (1500, 5000, 12000)

@@ -19,7 +19,7 @@ import numpy as np
 from ctmc_cc.errors import OptionError
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Floats
-from ctmc_cc.sampling import Sample
+from ctmc_cc.sampling.sample import Sample
 from ctmc_cc.version import __version__
 
 FORMAT = 1

@@ -8,11 +8,11 @@ import numpy as np
 
 from ctmc_cc.engines import approximations
 from ctmc_cc.model.tables import Floats
-from staffing.cuts import cut_planes
-from staffing.evaluator import OutOfTime, Point
-from staffing.local_search import LocalSearch
-from staffing.state import Search
-from staffing.verification import Verification
+from staffing.search.cuts import cut_planes
+from staffing.search.evaluator import OutOfTime, Point
+from staffing.search.local_search import LocalSearch
+from staffing.search.state import Search
+from staffing.search.verification import Verification
 
 _MOST_ATTEMPTS = 6
 _ALL = 0.98  # of the time limit; the rest is for the report

@@ -12,7 +12,7 @@ import pulp
 from ctmc_cc.errors import InputError
 from ctmc_cc.model.tables import Floats, Ints, Tables
 from ctmc_cc.model.values import MOST_AGENTS
-from staffing.space import Space
+from staffing.search.space import Space
 
 _PENALTY = 1000.0  # times an agent's cost, per agent's worth of a need that cannot be met
 _EXACT_UP_TO = 16  # options; above that, the linear program is solved and rounded

@@ -27,7 +27,7 @@ class Missing(Exception):
 def release() -> str:
     """The version, with a digest of the source: another commit may draw other numbers."""
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=lambda path: path.parts):
+    for path in sorted(Path(__file__).parents[2].rglob("*.py"), key=lambda path: path.parts):
         digest.update(path.read_text(encoding="utf-8").encode())
     return f"{__version__} ({digest.hexdigest()[:8]})"
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from staffing.evaluator import Point
-from staffing.state import Search
+from staffing.search.evaluator import Point
+from staffing.search.state import Search
 
 # Standard errors, at first. A wrong rejection is final; a wrong acceptance meets the verification.
 _TO_REJECT, _TO_ACCEPT = 3.0, 2.0

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ctmc_cc import attendance
+from ctmc_cc.model import attendance
 from ctmc_cc.model.tables import Floats, Ints
-from ctmc_cc.observer import Method, Observer
-from ctmc_cc.sampling import Sample
+from ctmc_cc.sampling.observer import Method, Observer
+from ctmc_cc.sampling.sample import Sample
 from ctmc_cc.stats.days import Draw
 from ctmc_cc.stats.design import Stream
 from ctmc_cc.stats.measures import Readout

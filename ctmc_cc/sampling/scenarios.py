@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ctmc_cc.model.tables import Floats, Ints, Tables
-from ctmc_cc.observer import Method, Observations, Observer
-from ctmc_cc.sampling import Sample
+from ctmc_cc.sampling.observer import Method, Observations, Observer
+from ctmc_cc.sampling.sample import Sample
 from ctmc_cc.stats.design import Stream, Units, choose_design
 from ctmc_cc.stats.measures import Key, Readout, all_keys
 from ctmc_cc.stats.sums import Estimates

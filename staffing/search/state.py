@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ctmc_cc.model.tables import Floats, Ints
-from staffing.effort import plan_effort
-from staffing.evaluator import Evaluator, Point
+from staffing.search.effort import plan_effort
+from staffing.search.evaluator import Evaluator, Point
 
 # A margin of this many standard errors of the longest verification will most likely pass it.
 # A large center gets more: many targets are tight at once, and a margin costs it relatively little.

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from ctmc_cc.model.tables import Floats
-from ctmc_cc.observer import Method, Observer
-from ctmc_cc.sampling import Sample
+from ctmc_cc.sampling.observer import Method, Observer
+from ctmc_cc.sampling.sample import Sample
 from ctmc_cc.stats.design import choose_design
 from ctmc_cc.stats.measures import Readout, all_keys
 from ctmc_cc.stats.sums import Estimates, Sums
-from staffing.evaluator import Point
-from staffing.state import Search
+from staffing.search.evaluator import Point
+from staffing.search.state import Search
 
 _RISK = 0.05
 _UNITS_PLANNED, _LARGEST_BLOCK = 30, 32

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ctmc_cc import attendance
+from ctmc_cc.model import attendance
 from ctmc_cc.model.tables import Floats, Ints
 from ctmc_cc.stats.controls import Controls
 from ctmc_cc.stats.counters import Days, Engine

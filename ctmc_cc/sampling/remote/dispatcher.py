@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from ctmc_cc.model.tables import Tables
-from ctmc_cc.remote import worker
+from ctmc_cc.sampling.remote import worker
 from ctmc_cc.stats.measures import Readout
 
 

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ctmc_cc import attendance
-from ctmc_cc.changes import sample_changes
 from ctmc_cc.engines import chain_steps, is_crawling
+from ctmc_cc.model import attendance
 from ctmc_cc.model.tables import Floats, Ints, Tables, runs
-from ctmc_cc.observer import Method, Observer
-from ctmc_cc.runner import Runner
-from ctmc_cc.sampling import Sample
+from ctmc_cc.sampling.changes import sample_changes
+from ctmc_cc.sampling.observer import Method, Observer
+from ctmc_cc.sampling.runner import Runner
+from ctmc_cc.sampling.sample import Sample
 from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Readout
 from ctmc_cc.stats.sums import Estimates
-from staffing.checkpoint import Journal
-from staffing.space import Space
-from staffing.targets import Targets
+from staffing.search.checkpoint import Journal
+from staffing.search.space import Space
+from staffing.search.targets import Targets
 
 _LANES_WORTH = 10
 _FEWEST_UNITS = 12  # the search pools its errors over many samples, so each may be rough

@@ -12,10 +12,10 @@ from ctmc_cc import options
 from ctmc_cc.errors import InputError, OptionError
 from ctmc_cc.jit.compiler import watch_compiling
 from ctmc_cc.model import values
-from ctmc_cc.progress import Progress
+from ctmc_cc.sampling.progress import Progress
 
 if TYPE_CHECKING:
-    from ctmc_cc.remote.dispatcher import Dispatcher
+    from ctmc_cc.sampling.remote.dispatcher import Dispatcher
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -129,7 +129,7 @@ def _in_order(
 
 def _dispatcher(executor: Workers, threads: int) -> "Dispatcher":
     if isinstance(executor, str) or hasattr(executor, "get_executor"):
-        from ctmc_cc.remote.cluster import ClusterDispatcher
+        from ctmc_cc.sampling.remote.cluster import ClusterDispatcher
 
         return ClusterDispatcher(executor)
     if not isinstance(executor, Executor):
@@ -137,6 +137,6 @@ def _dispatcher(executor: Workers, threads: int) -> "Dispatcher":
             f"executor: got a {type(executor).__name__}. Pass a concurrent.futures executor, a "
             "Dask client or a scheduler's address."
         )
-    from ctmc_cc.remote.dispatcher import Dispatcher
+    from ctmc_cc.sampling.remote.dispatcher import Dispatcher
 
     return Dispatcher(executor, getattr(executor, "_max_workers", threads))

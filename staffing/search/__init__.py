@@ -1,0 +1,1 @@
+"""The search for the cheapest choice: cuts, local search and verification."""
