@@ -6,7 +6,7 @@ import pytest
 
 import ctmc_cc as cc
 from tests.features.common import logged, mean, run, stationary, story
-from tests.helpers import assert_near, small_day
+from tests.helpers import assert_near, one_queue, small_day
 
 
 def center_of(calls, groups, **keys):
@@ -26,6 +26,12 @@ def three_queues(group=None, extra=None, **keys):
     return "".join(
         row["call_type"] for row in sorted(rows[1:], key=lambda r: r["arrived"] + r["wait"])
     )
+
+
+def test_a_call_that_overflows_at_the_threshold_is_in_time():
+    stages = [{"after": 0, "groups": []}, {"after": "20s", "groups": ["agents"]}]
+    center = one_queue(100, call={"overflow": stages})
+    assert cc.simulate(center, replications=20).service_level().value == pytest.approx(1)
 
 
 def test_ranks_come_first_and_the_routing_breaks_ties():

@@ -8,6 +8,7 @@ from ctmc_cc.des.general.state import (
     FREE_AGENTS,
     MISMATCH_RATE,
     QUEUE_LENGTH,
+    ROUNDING,
     SERVICE_LEVEL,
     Floor,
     Script,
@@ -80,7 +81,7 @@ def note_wait(floor: Floor, script: Script, job: Record, outcome: int) -> None:
         window = floor.windows[number]
         due = not answered or window.finished_only == (outcome == FINISHED)
         if due and window.measure == SERVICE_LEVEL and script.watches[number, job.type]:
-            early = job.wait <= window.within
+            early = job.wait <= window.within + ROUNDING
             _add(floor, window, 1.0 * (answered and early), 1.0 * (answered or not early))
 
 

@@ -45,7 +45,9 @@ def _count_outcome(floor: Floor, script: Script, job: Record, outcome: int) -> N
         count(floor, job.row, columns.abandoned + k, 1.0)
     first = (columns.late if answered else columns.early) + k * columns.thresholds
     for j in range(columns.thresholds):
-        count(floor, job.row, first + j, (wait > script.thresholds[k, j]) == answered)
+        count(
+            floor, job.row, first + j, (wait > script.thresholds[k, j] + state.ROUNDING) == answered
+        )
     if len(floor.windows):
         job.wait = wait
         conditions.note_wait(floor, script, job, outcome)

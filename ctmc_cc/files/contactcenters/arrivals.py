@@ -68,6 +68,7 @@ def _read_process(frame: Frame, source: Node, busyness: float) -> Table:
         keys["volume"] *= 1.0 if per_period else frame.period / frame.unit
     if kind in _POISSON[1:] and "busyness" not in keys and (own := source.find("busyGen")):
         mean, shape = read_factor(own)
+        frame.note(own, "it is read as the schema says. ContactCenters 0.9.9 gives other results.")
         keys |= {"volume": keys["volume"] * mean} | _busyness(shape)
     factor = busyness * frame.multiplier(source, "arrivalsMult")
     if kind == "FIXEDCOUNTS" and (factor != 1 or frame.root.find("busynessGen")):

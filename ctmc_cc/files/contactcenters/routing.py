@@ -181,6 +181,11 @@ def _add_regions(frame: Frame, router: Node, plan: Plan, center: Table) -> None:
         )
     center["routing"] = "local_specialist"
     first, _ = plan.priorities()
+    ranks = np.append(first, [steps[0].ranks for steps in plan.steps])
+    if np.ptp(ranks[np.isfinite(ranks)]):
+        frame.note(
+            router, "region comes before rank, as in the guide. Version 0.9.9 reverses that."
+        )
     for k, (name, region) in enumerate(zip(frame.types, regions(frame.type_nodes), strict=True)):
         call, ranks = center["calls"][name], plan.steps[k][0].ranks
         call |= {"region": region, "ranks": _named(frame.groups, ranks)}
