@@ -31,7 +31,7 @@ MODELS = {
 @pytest.mark.parametrize("name", MODELS)
 def test_counts(name):
     center, *variances = MODELS[name]
-    result = cc.simulate(center, engine="des", replications=DAYS)
+    result = cc.simulate(center, engine="des", replications=DAYS, design="plain")
     for period, average, variance in zip((1, None), (20, 80), variances, strict=True):
         offered = result.estimate("offered", period=period)
         assert_near(offered, average)
