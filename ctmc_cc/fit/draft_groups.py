@@ -107,8 +107,9 @@ def _on_unavailable(log: CallLog, work: presence.Work, skills: np.ndarray) -> st
 
 
 def _on_overlaps(share: float, column: str | None) -> str:
+    header = f'"{column}"' if " " in (column or "") else column
     remedy = (
-        f"If the agent leaves a call at its {column!r}, add --column transferred={column}."
+        f"If the agent leaves a call at its {column!r}, add --column transferred={header}."
         if column
         else "If a transfer frees the agent, name its time with --column transferred=HEADER."
     )
