@@ -49,6 +49,7 @@ FEATURES = (
     Feature("groups", "absence", _FEWER),
     Feature("groups", "period_absence", _FEWER),
     Feature("groups", "unplanned_break", _IN_HANDLE_TIME),
+    Feature("groups", "leaving"),
     Feature("groups", "busy_at_start"),
     Feature("groups", "ranks", _IN_ORDER),
 )

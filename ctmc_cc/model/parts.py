@@ -9,6 +9,7 @@ from ctmc_cc.model import values
 from ctmc_cc.model.base import (
     Amounts,
     Duration,
+    Flag,
     Headcounts,
     Part,
     Positive,
@@ -93,6 +94,7 @@ class CallType(Part):
     balk: Shares = 0.0
     target: Target | None = None
     period_target: Target | None = None
+    in_totals: Flag = True
     # Arrivals.
     busyness: Busyness | None = None
     period_busyness: Busyness | None = None
@@ -150,6 +152,7 @@ class Group(Part):
     efficiency: Annotated[float | tuple[float, ...], per_period(_efficiency)] = 1.0
     absence: Losses = 0.0
     period_absence: Losses = 0.0
+    leaving: Headcounts | None = None
     unplanned_break: UnplannedBreak | None = None
     busy_at_start: dict[str, Headcount] = {}  # noqa: RUF012
     ranks: Ranks = {}  # noqa: RUF012

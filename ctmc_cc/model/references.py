@@ -57,6 +57,7 @@ def check_references(center: "Center") -> None:
         check_names(f"shifts.{name}.groups", shift.groups or (), center.groups, "a group")
     _check_regions(center)
     _check_outbound(center)
+    _check_totals(center)
 
 
 def _check_complete(key: str, ranks: Iterable[str], names: Iterable[str]) -> None:
@@ -191,3 +192,13 @@ def _check_outbound(center: "Center") -> None:
                 raise KeyProblem(
                     f"{place}{key}", "an outbound type takes min_outbound alone. Remove the rest."
                 )
+
+
+def _check_totals(center: "Center") -> None:
+    """The center's own targets must not lose sight of callers."""
+    for name, call in center.calls.items():
+        if not call.in_totals and (np.any(call.volume) or call.arrival_times or call.dialer):
+            raise KeyProblem(
+                f"calls.{name}.in_totals",
+                "only a type with no calls of its own can be left out. Remove this.",
+            )

@@ -65,7 +65,7 @@ def _has_known_mean(tables: Tables, engine: str) -> np.ndarray:
     extra = ("retry_abandoned", "retry_blocked", "returns", "waiting_at_start", "arrival_times")
     return np.array(
         [
-            name not in fed and not any(getattr(call, key) for key in extra)
+            name not in fed and not any(getattr(call, key) for key in (*extra, "early"))
             for name, call in calls.items()
         ]
     )

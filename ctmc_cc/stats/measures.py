@@ -190,7 +190,8 @@ class Readout:
         if key.call_type is not None:
             return [self._types[key.call_type]]
         calls = enumerate(self.tables.center.calls.values())
-        return [k for k, call in calls if bool(call.dialer) == (key.measure in OUTBOUND)]
+        outbound = key.measure in OUTBOUND
+        return [k for k, call in calls if call.in_totals and bool(call.dialer) == outbound]
 
     def _marks(self, key: Key, types: Sequence[int]) -> list[int]:
         """For each of these types, which of its thresholds is this figure's."""

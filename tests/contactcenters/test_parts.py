@@ -205,6 +205,8 @@ def test_schedules_add_up_to_a_staffing():
         y=group("y", tag("schedule", *own), staffing=""),
     )["groups"]
     assert [keys["agents"] for keys in groups.values()] == [[7, 5], [3, 4]]
+    assert [keys["leaving"] for keys in groups.values()] == [[2, 5], [3, 4]]
+    assert read(x=group("x", detailed="true"))["groups"]["x"]["leaving"] == 0
 
 
 def test_targets_by_type_and_period():

@@ -5,7 +5,7 @@ from scipy.stats import binom
 
 import ctmc_cc as cc
 from ctmc_cc import erlang
-from tests.features.common import constant, run, steady
+from tests.features.common import constant, logged, run, steady, story
 from tests.helpers import assert_near, both_engines, error, one_queue, with_groups
 
 
@@ -44,3 +44,33 @@ def test_a_break_delays_callers_but_is_not_busy_time():
     rate, first, second = 0.5 / 60, 70, 0.75 * 40**2 + 0.25 * 160**2
     assert_near(result.average_wait(), rate * second / (2 - 2 * rate * first))
     assert_near(result.occupancy(), 1 / 3)
+
+
+def shift_change(times, agents, leaving):
+    """Periods of 10 s and calls of 20 s."""
+    group = {"calls": ["a"], "agents": agents, "leaving": leaving}
+    return cc.Center(period=10, calls={"a": logged(times, 20)}, groups={"x": group})
+
+
+@pytest.mark.parametrize(
+    ("leaving", "third"),
+    [(None, (38, "answered")), ([1, 0], (28, "answered")), ([1, 1], (28, "abandoned"))],
+)
+def test_a_replacement_starts_at_once_and_the_last_shift_goes_home(leaving, third):
+    rows = story(cc.trace(shift_change([0, 1, 2], 1, leaving)), "wait", "outcome")
+    assert rows[1] == (9 if leaving else 19, "answered")
+    assert rows[2] == third
+
+
+@pytest.mark.parametrize(
+    ("times", "agents", "leaving", "wait"),
+    [
+        ([0, 4, 9], [2, 1], None, 15),  # until both calls have ended
+        ([0, 4, 9], [2, 1], 0, 13),  # until either has
+        ([0, 12], [2, 1], 0, 8),  # the idle agent goes
+        ([0, 12], [2, 1], [1, 0], 4),  # either goes
+    ],
+)
+def test_who_goes_home(times, agents, leaving, wait):
+    result = run(shift_change(times, agents, leaving), 1000)
+    assert_near(result.average_wait(), wait / len(times))

@@ -72,12 +72,13 @@ def test_replay():
     ]
 
 
-def test_calls_before_opening_wait_and_are_not_counted():
+def test_calls_before_opening_wait_and_count_in_the_first_period():
     center = one_queue(1000, "10m", 100, 1, {"early": "5m"})
-    rows = [row for row in cc.trace(center, replications=100) if row["period"] is None]
+    rows = [row for row in cc.trace(center, replications=100) if row["arrived"] < 0]
+    assert {row["period"] for row in rows} == {1}
     assert abs(len(rows) - 5000) < 4 * 5000**0.5
     assert all(row["wait"] == pytest.approx(-row["arrived"]) for row in rows)
-    assert_near(run(center).estimate("offered"), 100)
+    assert_near(run(center).estimate("offered"), 150)
 
 
 @both_engines

@@ -164,3 +164,16 @@ def test_a_redial_may_keep_the_callers_patience(same, patiences):
     )
     waits = story(cc.trace(center)[:3], "wait")
     assert (len(waits), len(set(waits))) == (3, patiences)
+
+
+@pytest.mark.parametrize(("counted", "offered"), [(True, 4), (False, 2)])
+def test_transferred_calls_may_stay_out_of_the_totals(counted, offered):
+    calls = {
+        "a": logged([0, 1], 5, transfers=[{"to": "b", "chance": 1}]),
+        "b": {"handle_time": 5, "in_totals": counted},
+    }
+    center = cc.Center(period=60, calls=calls, groups={"x": {"calls": ["a", "b"], "agents": 4}})
+    result = run(center, 2)
+    assert [result.estimate("offered", name).value for name in (None, "b")] == [offered, 2]
+    with pytest.raises(cc.InputError, match="in_totals: only a type with no calls"):
+        center.replace(calls=calls | {"a": calls["a"] | {"in_totals": False}})

@@ -51,6 +51,7 @@ CALLS = {
 GROUPS = some_of(
     efficiency=[0.6],
     absence=[0.4],
+    leaving=[0, [2, 9, 1]],
     unplanned_break=[{"chance": 0.5, "length": 30}],
     busy_at_start=[{"a": 4}],
 )

@@ -18,6 +18,7 @@ def answer(floor: Floor, script: Script, number: int, link_number: int) -> None:
         outcomes.lose(floor, script, number, state.ABANDONED)
         return
     job.link, job.transfer = link_number, _choose_transfer(script, job, link)
+    job.holds = link.group
     staff.change(floor, link.group, 1, 0)
     outcomes.count_answer(floor, script, job)
     talk = jobs.duration(script, job, link.talk, times.WORK)

@@ -121,6 +121,7 @@ class Blueprint:
             **self._extend("claim", sorted(claims, key=lambda c: (c["priority"], c["link"]))),
             "absence": number(group.absence),
             "period_absence": number(group.period_absence),
+            "leaving": number(-1 if group.leaving is None else group.leaving),
             "break_chance": number(rest.chance if rest else 0),
             "break_length": self._by_period.time(rest.length if rest else None),
         }
@@ -209,7 +210,7 @@ class Blueprint:
         self._watches.append(
             [
                 name == condition.call_type
-                or (not condition.call_type and bool(call.dialer) == outbound)
+                or (not condition.call_type and call.in_totals and bool(call.dialer) == outbound)
                 for name, call in self._center.calls.items()
             ]
         )

@@ -120,7 +120,7 @@ def _is_closed(floor: Floor, script: Script, k: int) -> bool:
         return span.after_closing
     for stage in floor.stages[floor.types[k].first_stage : floor.types[k].end_stage]:
         for route in script.routes[stage.first_route : stage.end_route]:
-            if floor.groups[route.group].agents:
+            if floor.groups[route.group].agents > floor.groups[route.group].going:
                 return False
     return True
 

@@ -35,14 +35,15 @@ def _empty(floor: Floor) -> None:
     calendar.clear(floor.arrivals)
     calendar.clear(floor.events)
     for number in range(len(floor.jobs)):
-        floor.spare_jobs[number] = number
+        floor.spare_jobs[number], floor.jobs[number].holds = number, NOBODY
     for k in range(len(floor.types)):
         kind = floor.types[k]
         arrivals.begin_day(kind, now.key, k)
         kind.length = kind.ringing = kind.since = 0
         kind.replayed = kind.first_replay
     for group in floor.groups:
-        group.agents = group.busy = group.resting = group.since = group.idle_count = 0
+        group.agents = group.busy = group.resting = group.going = 0
+        group.since = group.idle_count = 0
     for stage in floor.stages:
         stage.head, stage.tail, stage.length = NOBODY, NOBODY, 0
     for window in floor.windows:
@@ -55,6 +56,7 @@ def _empty(floor: Floor) -> None:
 def _open_span(floor: Floor, script: Script, days: Days) -> None:
     now, span = floor.now, script.spans[floor.now.span]
     now.values, now.row = span.values, now.first_row + span.period * floor.columns.size
+    now.call_row = now.first_row if span.before_opening else now.row
     for k in range(len(floor.types)):
         calendar.schedule(floor.arrivals, k, _first_arrival(floor, script, days, k))
     for i in range(len(floor.groups)):

@@ -13,7 +13,7 @@ from ctmc_cc.jit.compiler import inline, signed, subroutine
 def count_arrival(floor: Floor, job: Record) -> None:
     """The call belongs to this period from now on."""
     now = floor.now
-    job.arrived, job.row, job.period = now.time, now.row, now.values
+    job.arrived, job.row, job.period = now.time, now.call_row, now.values
     count(floor, job.row, floor.columns.offered + job.type, 1.0)
     count(floor, job.row, floor.columns.redials + job.type, 1.0 * (job.origin == state.REDIAL))
     if len(floor.trace):
@@ -21,7 +21,7 @@ def count_arrival(floor: Floor, job: Record) -> None:
         now.traced += 1
         line = floor.trace[job.traced]
         line.day, line.type, line.origin = now.day, job.type, job.origin
-        line.period = (now.row - now.first_row) // floor.columns.size
+        line.period = (job.row - now.first_row) // floor.columns.size
         line.arrived, line.ended, line.group = now.time - now.opening, math.nan, NOBODY
 
 

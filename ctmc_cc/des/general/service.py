@@ -68,7 +68,7 @@ def finish(floor: Floor, script: Script, number: int) -> None:
     group = floor.groups[i]
     outcomes.note_end(floor, script, job)
     away = jobs.delay_if(script, job, group.break_chance, group.break_length, jobs.RESTING)
-    if away >= 0.0 and group.busy <= group.agents:
+    if away >= 0.0 and group.busy <= group.agents and job.holds != NOBODY:
         staff.change(floor, i, 0, 1)
         jobs.schedule(floor, number, state.ENDS_BREAK, floor.now.time + away)
     else:
@@ -79,8 +79,8 @@ def finish(floor: Floor, script: Script, number: int) -> None:
 def come_free(floor: Floor, script: Script, number: int, resting: int) -> None:
     """The job is over. `resting` is 1 if its agent is back from a break."""
     i = script.links[floor.jobs[number].link].group
+    staff.release(floor, floor.jobs[number], i, resting)
     jobs.discard(floor, number)
-    staff.change(floor, i, -1, -resting)
     answer_waiting(floor, script, i)
     if len(script.dialers):
         dialer.wake(floor, script, i)

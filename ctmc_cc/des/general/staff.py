@@ -2,11 +2,12 @@
 
 from ctmc_cc import rng
 from ctmc_cc.des.counting import count
-from ctmc_cc.des.general.state import LONGEST_IDLE, Floor, Script
+from ctmc_cc.des.general.state import LONGEST_IDLE, NOBODY, Floor, Script
 from ctmc_cc.des.state import Record
 from ctmc_cc.jit.compiler import inline, signed, subroutine
 
-_ABSENCES = -3  # a substream of the day
+_ABSENCES = -3  # a substream of the day, with one of its own for each group
+_GOING_HOME = -1  # and one of a group's
 
 
 @inline
@@ -41,6 +42,15 @@ def change(floor: Floor, i: int, busy: int, resting: int) -> None:
 
 
 @inline
+def release(floor: Floor, job: Record, i: int, resting: int) -> None:
+    """The job's agent comes free, or goes home if this was their last call."""
+    gone = signed(job.holds == NOBODY)
+    floor.groups[i].going -= gone
+    job.holds = NOBODY
+    _change(floor, i, -gone, signed(-1), -resting)
+
+
+@inline
 def _note_idle(floor: Floor, group: Record) -> None:
     while group.idle_count > free(group):
         group.idle_head = (group.idle_head + 1) % group.seats
@@ -57,7 +67,34 @@ def report_for_duty(floor: Floor, script: Script, i: int) -> None:
     now, group = floor.now, floor.groups[i]
     planned = script.agents[now.staffing, now.values, i]
     present = 0 if script.spans[now.span].before_opening else _present(floor, script, i, planned)
-    _change(floor, i, present - group.agents, signed(0), signed(0))
+    if script.numbers[0, group.leaving] >= 0.0:
+        present = _change_shifts(floor, script, i, present)
+    _change(floor, i, present + group.going - group.agents, signed(0), signed(0))
+
+
+@subroutine
+def _change_shifts(floor: Floor, script: Script, i: int, present: int) -> int:
+    """Settle who is on their last call, and return how many others are on duty."""
+    now, group, span = floor.now, floor.groups[i], script.spans[floor.now.span]
+    key = rng.bits(rng.bits(rng.bits(rng.bits(now.key, _ABSENCES), i), _GOING_HOME), now.span)
+    on_duty, busy = group.agents - group.going, group.busy - group.going
+    leaving = 0
+    if span.after_closing or (span.begins_period and span.period > 0):
+        leaving = min(int(script.numbers[span.period - 1, group.leaving]), on_duty)
+    if span.after_closing:
+        present -= leaving
+    staying = busy  # of those who are busy
+    for n in range(leaving):  # a shift ends whether its agent is busy or not
+        staying -= rng.uniform(key, -1 - n) * (on_duty - n) < staying
+    going = busy - min(staying, present)  # if the group must shrink further, the idle go first
+    group.going += going
+    for number in range(len(floor.jobs) if going else 0):
+        job = floor.jobs[number]
+        if job.holds == i:  # each is as likely to be chosen
+            if rng.uniform(key, number) * busy < going:
+                job.holds, going = NOBODY, going - 1
+            busy -= 1
+    return present
 
 
 @inline

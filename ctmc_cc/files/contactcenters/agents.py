@@ -21,13 +21,15 @@ def read_groups(frame: Frame) -> list[Table]:
 
 def _staffing(frame: Frame, group: Node, schedules: Schedules) -> Table:
     frame.pass_over(group, "properties", "weight", "weightPeriod")
-    group.get("detailed", words.flag, False)  # how ContactCenters stores its agents
+    rests = bool(group.find("probDisconnect") and group.find("disconnectTime"))
+    told_apart = group.get("detailed", words.flag, rests or bool(group.find("schedule")))
     factor, node = frame.multiplier(group, "agentsMult"), group.find("staffing")
     planned = schedules.staffing(group, factor)
     if node and planned:
         node.refuse("the group has a schedule too. Remove one.")
     given = frame.optional(group, "staffing", words.count, 0)
-    return {"agents": compact(planned or [nearest(agents * factor) for agents in given])}
+    keys = {"leaving": 0} if told_apart and frame.periods > 1 else {}
+    return keys | (planned or {"agents": compact([nearest(agents * factor) for agents in given])})
 
 
 def _losses(frame: Frame, group: Node) -> Table:

@@ -64,11 +64,9 @@ def add_transfers(frame: Frame, center: Table) -> None:
                 entries += [] if whole in entries else [whole]
         if entries:
             center["calls"][name]["transfers"] = entries
-    if any("transfers" in call for call in center["calls"].values()):
-        frame.notes.append(
-            "Figures for all calls count a transferred call twice, once in each call type. "
-            "ContactCenters leaves the second out of its totals; each type's own figures compare."
-        )
+        for entry in entries:
+            target = center["calls"][entry["to"]]
+            target |= {} if target["volume"] else {"in_totals": False}
 
 
 def _hand_over(frame: Frame, call: Node, skilled: list[int]) -> Table:

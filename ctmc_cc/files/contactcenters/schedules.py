@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
+
 from ctmc_cc.files.contactcenters import words
-from ctmc_cc.files.contactcenters.frame import Frame, rows, spread
+from ctmc_cc.files.contactcenters.frame import Frame, Table, compact, rows, spread
 from ctmc_cc.files.contactcenters.node import Node
 from ctmc_cc.files.contactcenters.sources import read_interval
 
@@ -32,17 +34,21 @@ class Schedules:
             name: self._read_parts(shift) for shift in shifts if (name := shift.get("id", str, ""))
         }
 
-    def staffing(self, group: Node, factor: float) -> list[int] | None:
-        """None for a group with no schedule."""
+    def staffing(self, group: Node, factor: float) -> Table:
+        """The keys `agents` and `leaving`. Nothing for a group with no schedule."""
         converted = group.get("convertSchedulesToStaffing", words.flag, self._converted)
         schedule = group.find("schedule")
         if schedule is None:
-            return None
-        shifts, periods = self._shifts(schedule), range(self._frame.periods)
+            return {}
+        shifts = self._shifts(schedule)
+        numbers, works = np.array([n for n, _ in shifts], float), np.array([w for _, w in shifts])
         if converted:
-            return [nearest(factor * sum(n * works[p] for n, works in shifts)) for p in periods]
-        self._frame.note(schedule, "it was read as a number of agents in each period.")
-        return [sum(nearest(factor * n) * works[p] for n, works in shifts) for p in periods]
+            return {"agents": compact([nearest(factor * agents) for agents in numbers @ works])}
+        self._frame.note(schedule, "it became the agents on duty, and leaving, in each period.")
+        numbers = np.floor(factor * numbers + 0.5)
+        ends = np.diff(works.astype(int), append=0) < 0
+        counts = {"agents": numbers @ works, "leaving": numbers @ ends}
+        return {key: compact(list(map(int, by_period))) for key, by_period in counts.items()}
 
     def _shifts(self, schedule: Node) -> list[Shift]:
         if nodes := schedule.all("shift"):
