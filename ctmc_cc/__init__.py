@@ -6,8 +6,8 @@ from ctmc_cc.files.model_file import example, load
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.distributions import Distribution
 from ctmc_cc.model.parts import CallType, Group, Target
+from ctmc_cc.result import Estimate, Result
 from ctmc_cc.simulation import simulate, simulate_many
-from ctmc_cc.stats.result import Estimate, Result
 from ctmc_cc.steady import steady_state
 from ctmc_cc.tracing import trace
 from ctmc_cc.version import __version__

@@ -12,12 +12,12 @@ from ctmc_cc.model import values
 from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Ints, Tables, tabulate
+from ctmc_cc.result import Result
 from ctmc_cc.sampling.observer import Method, Observer
 from ctmc_cc.sampling.runner import Runner, Workers
 from ctmc_cc.sampling.sample import Sample
 from ctmc_cc.stats.design import Stream, choose_design, fitted_to
 from ctmc_cc.stats.measures import Key, Readout, all_keys
-from ctmc_cc.stats.result import Result
 
 _PILOT = 100  # replications before a half-width is believed
 _MOST_COPIES = 8

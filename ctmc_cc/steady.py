@@ -12,12 +12,12 @@ from ctmc_cc.model.agents import Agents, staffing_array, staffing_by_name
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.moment import frozen_at
 from ctmc_cc.model.tables import Floats, Ints, Tables, tabulate
+from ctmc_cc.result import Result
 from ctmc_cc.sampling.batch_means import Batches, call_rate, choose_layout, run_observer
 from ctmc_cc.sampling.runner import Runner, Workers
 from ctmc_cc.simulation import Goal
 from ctmc_cc.stats.design import Stream
 from ctmc_cc.stats.measures import Readout, all_keys
-from ctmc_cc.stats.result import Result
 
 _USUAL_CALLS = 50e6  # by default, long batches are fewer
 _FEWEST_BATCHES = 40

@@ -86,8 +86,9 @@ def coverage_row(design: str, level: float, seeds: int) -> list[str]:
 
 def main() -> None:
     """Print the tables."""
-    flags = common.flags(__doc__, only="only worth or coverage")
+    flags = common.flags(__doc__, only="only worth or coverage", design="only names that begin so")
     names = ["auto", "scheme4"] if flags.quick else [name for name in DESIGNS if name != "auto"]
+    names = [name for name in names if name.startswith(flags.design or "")]
     if flags.only != "coverage":
         models = ("thirteen-hours", "without busyness", "three-skills")
         headers = ["design", *(f"{model}, {engine}" for model in models for engine in ENGINES)]

@@ -17,7 +17,7 @@ from ctmc_cc.model import values
 from ctmc_cc.model.agents import staffing_array
 from ctmc_cc.model.center import Center, period_start
 from ctmc_cc.model.tables import Ints
-from ctmc_cc.stats.result import RESULT_FORMAT
+from ctmc_cc.result import RESULT_FORMAT
 from staffing import agents_table
 from staffing.shifts import patterns
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ctmc_cc import options
-from ctmc_cc.display import Displayed
 from ctmc_cc.engines import choose_engine, staffing_warnings
 from ctmc_cc.errors import InputError
 from ctmc_cc.model import values
@@ -16,13 +15,14 @@ from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Floats, tabulate
 from ctmc_cc.pages import Page
+from ctmc_cc.pages.display import Displayed
+from ctmc_cc.result import Estimate, Result, as_document, as_frame, or_none
 from ctmc_cc.sampling.changes import sample_changes
 from ctmc_cc.sampling.observer import Method
 from ctmc_cc.sampling.runner import Runner, Workers
 from ctmc_cc.simulation import Goal, simulate
 from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Key, Readout
-from ctmc_cc.stats.result import Estimate, Result, as_document, as_frame, or_none
 
 if TYPE_CHECKING:
     import pandas

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ctmc_cc.display import Displayed
 from ctmc_cc.pages import Page
-from ctmc_cc.stats.result import Result, as_document
+from ctmc_cc.pages.display import Displayed
+from ctmc_cc.result import Result, as_document
 
 if TYPE_CHECKING:
     import pandas

@@ -13,8 +13,8 @@ from ctmc_cc.errors import InputError, OptionError
 from ctmc_cc.model import values
 from ctmc_cc.model.center import Center, threshold
 from ctmc_cc.model.tables import Ints, Tables, tabulate
+from ctmc_cc.result import Result
 from ctmc_cc.sampling.runner import Runner, Workers
-from ctmc_cc.stats.result import Result
 from staffing.baseline import erlang_schedule_cost, erlang_staffing
 from staffing.caveats import caveats
 from staffing.payroll import on_phones, payroll, whole_people

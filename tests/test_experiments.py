@@ -8,7 +8,22 @@ import pytest
 
 from tests.helpers import ROOT
 
-ROWS = {"speed": 6, "table3": 4, "table4": 2, "ideas": 14, "scaling": 2, "large": 3, "schedules": 1}
+ROWS = {
+    "speed": 6,
+    "table3": 4,
+    "table4": 2,
+    "ideas": 14,
+    "scaling": 2,
+    "large": 3,
+    "schedules": 1,
+    "blend": 8,
+    "library": 35,
+    "strata": 10,
+    "designs": 2,
+    "what_if": 4,
+    "call_log": 1,
+    "cluster": 3,
+}
 
 
 @pytest.mark.parametrize("name", ROWS)

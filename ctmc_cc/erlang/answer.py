@@ -5,13 +5,13 @@ import time
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ctmc_cc.display import Displayed
 from ctmc_cc.erlang.question import doubts, read_question
 from ctmc_cc.erlang.queue import Queue
 from ctmc_cc.model import values
 from ctmc_cc.options import checked
+from ctmc_cc.pages.display import Displayed
+from ctmc_cc.result import RESULT_FORMAT, as_frame
 from ctmc_cc.stats.measures import Key
-from ctmc_cc.stats.result import RESULT_FORMAT, as_frame
 from ctmc_cc.version import __version__
 
 if TYPE_CHECKING:

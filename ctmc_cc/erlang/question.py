@@ -6,8 +6,7 @@ from typing import Any
 
 from ctmc_cc.erlang.queue import Queue
 from ctmc_cc.errors import OptionError
-from ctmc_cc.files.choices import Choices
-from ctmc_cc.model import values
+from ctmc_cc.model import shorthand, values
 from ctmc_cc.model.center import DEFAULT_WITHIN
 from ctmc_cc.model.limits import MOST_CALLS
 from ctmc_cc.options import checked
@@ -27,8 +26,7 @@ def read_question(given: dict[str, Any]) -> Queue:
     volume = checked("volume", _volume, given["volume"])
     if volume and given["handle_time"] is None:
         raise OptionError('handle_time: this is missing. Give one such as "3m" or 180.')
-    shared = Choices.of({name: given[name] for name in ("target", "shrinkage")})
-    target = shared.target or {"level": None, "within": DEFAULT_WITHIN}
+    target = option("target", shorthand.target, {"level": None, "within": DEFAULT_WITHIN})
     formula = _formula(given)
     limits = {
         "service_level": target["level"],
@@ -48,7 +46,7 @@ def read_question(given: dict[str, Any]) -> Queue:
         patience=option("patience", _time),
         within=target["within"],
         limits={name: limit for name, limit in limits.items() if limit is not None},
-        shrinkage=shared.shrinkage or 0.0,
+        shrinkage=option("shrinkage", shorthand.shrinkage, 0.0),
     )
 
 

@@ -9,7 +9,7 @@ from ctmc_cc.erlang.queue import Queue
 from ctmc_cc.model.values import duration_text
 from ctmc_cc.pages import Chart, Page, Table
 from ctmc_cc.pages.drawing import BLUE, draw_target, legend, percent_axis, whole_axis
-from ctmc_cc.text import as_text, counted
+from ctmc_cc.pages.text import as_text, counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from ctmc_cc.errors import InputError, OptionError
+from ctmc_cc.errors import OptionError
 from ctmc_cc.files.tables.reading import Reading, column_flags
-from ctmc_cc.model import values
-from ctmc_cc.model.parts import Target
+from ctmc_cc.model import shorthand, values
 
 Data = dict[str, Any]
 
@@ -46,31 +45,6 @@ class Choices:
         return cls(**parsed, reading=Reading(columns, **others))
 
 
-def _target(value: Any) -> Data:
-    parts = str(value).split("/")
-    if len(parts) != 2:
-        raise ValueError(f"{value!r} is not a target. For 80% within 20 seconds, write 80/20.")
-    target = {"level": _percent(parts[0]), "within": values.duration(parts[1])}
-    try:
-        Target(**target)
-    except InputError:
-        raise ValueError("no staffing reaches 100%. Use a lower level, such as 99/20.") from None
-    return target
-
-
-def _percent(value: Any) -> float:
-    """A share, which on a command line may be 0.3, 30% or 30."""
-    text = str(value).strip()
-    bare = re.fullmatch(r"\d*\.?\d+", text)
-    return values.share(float(text) if bare and float(text) <= 1 else text + "%" * bool(bare))
-
-
-def _shrinkage(value: Any) -> float:
-    if _percent(value) == 1:
-        raise ValueError("100% leaves nobody on the phones. Use less, such as 30%.")
-    return _percent(value)
-
-
 def _long_enough(value: Any) -> float:
     """A duration, unless it is a bare number that was more likely meant as minutes."""
     seconds = values.positive_duration(value)
@@ -88,9 +62,9 @@ def _period(value: Any) -> float:
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "forecast": lambda value: Path(os.fspath(value)),
-    "target": _target,
+    "target": shorthand.target,
     "patience": _long_enough,
-    "shrinkage": _shrinkage,
+    "shrinkage": shorthand.shrinkage,
     "handle_time": _long_enough,
     "period": _period,
     "day": lambda value: str(value).strip(),

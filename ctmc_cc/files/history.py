@@ -4,7 +4,7 @@ import numpy as np
 
 from ctmc_cc.errors import InputError
 from ctmc_cc.files.forecast import handle_times
-from ctmc_cc.files.forecast.reader import NAMELESS, _Sheet
+from ctmc_cc.files.forecast.reader import NAMELESS, Sheet
 from ctmc_cc.files.forecast.roles import MEASURES
 from ctmc_cc.files.forecast.timeline import Timeline, days_in, timeline
 from ctmc_cc.files.tables import Table
@@ -30,13 +30,13 @@ def read_history(table: Table, usual_period: float | None = None) -> History:
         table.taken.pop(one.column, None)
 
     dates, times = days_in(volumes), _timeline(table, volumes, usual_period)
-    sheet = _Sheet(table, times, volumes)
-    calls = sheet._counts(volumes).values
+    sheet = Sheet(table, times, volumes)
+    calls = sheet.counts(volumes).values
     slot, queue = np.nonzero(calls > 0)
     if not len(slot):
         raise volumes[0].column.error(0, "shows no calls, nor does any row. Check the column.")
     seconds = sheet.handle_time(timed + handled, np.nan_to_num(calls))
-    answered = sheet._counts(handled).values
+    answered = sheet.counts(handled).values
     starts = times.first + slot * times.period
     history = History(
         time=starts if dates else starts % DAY,

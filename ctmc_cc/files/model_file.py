@@ -17,7 +17,7 @@ from ctmc_cc.files.tables import is_table
 from ctmc_cc.files.text import read_text
 from ctmc_cc.model import values
 from ctmc_cc.model.center import Center
-from ctmc_cc.text import printable
+from ctmc_cc.pages.text import printable
 
 MOST_MODEL_BYTES = 50_000_000
 

@@ -13,7 +13,7 @@ from ctmc_cc.errors import InputError
 from ctmc_cc.model import values
 from ctmc_cc.model.base import Part
 from ctmc_cc.model.center import FORMAT, Center
-from ctmc_cc.text import printable
+from ctmc_cc.pages.text import printable
 
 _WIDTH = 100
 _SECTIONS = ("calls", "groups", "shifts")
@@ -21,7 +21,7 @@ _BY_NAME = ("handle_times", "wrap_ups", "ranks", "priorities", "busy_at_start")
 _DURATIONS = {
     *("period", "warm_up", "remote_delay", "also_within", "full_time", "within", "early"),
     *("max_average_wait", "max_wait", "after", "length", "every", "when_wait", "over"),
-    *("handle_time", "wrap_up", "patience", "delay", "briefing", "recap"),
+    *("handle_time", "wrap_up", "patience", "delay", "fail_delay", "briefing", "recap"),
     *("handle_times", "wrap_ups", "mean", "min", "mode", "max"),
 }
 

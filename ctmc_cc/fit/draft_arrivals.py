@@ -11,7 +11,7 @@ from ctmc_cc.fit.draft import Draft, counted, tidy
 from ctmc_cc.fit.records import Records
 from ctmc_cc.model.tables import Floats, Ints
 from ctmc_cc.model.values import DAY, clock_text
-from ctmc_cc.text import table
+from ctmc_cc.pages.text import table
 
 _ODD_DAY = 2.0  # times the usual day's calls, or that many times fewer
 

@@ -6,8 +6,8 @@ from ctmc_cc.fit.draft import Draft
 from ctmc_cc.fit.records import ABANDONED, ANSWERED, CallLog
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.values import duration_text
+from ctmc_cc.pages.text import figure, table
 from ctmc_cc.simulation import simulate
-from ctmc_cc.text import figure, table
 
 _CALLS_TO_SIMULATE = 4e6
 _WIDE_GAP = 0.1

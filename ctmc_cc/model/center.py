@@ -18,8 +18,7 @@ from ctmc_cc.model.base import (
     one_of,
 )
 from ctmc_cc.model.flows import check_transfers
-from ctmc_cc.model.limits import MOST_PERIODS as MOST_PERIODS
-from ctmc_cc.model.limits import check_counts, check_size
+from ctmc_cc.model.limits import MOST_PERIODS, check_counts, check_size
 from ctmc_cc.model.parts import Busyness, CallType, Group, Target
 from ctmc_cc.model.references import check_references, skilled_groups
 from ctmc_cc.model.shifts import Shift

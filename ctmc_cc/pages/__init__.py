@@ -1,7 +1,7 @@
 """How a result describes its page, its plots and its spreadsheets.
 
-A result inherits `ctmc_cc.display.Displayed` and returns a `Page` from `_page()`. That gives it
-`--output` in every format, `plot()` and its display in a notebook:
+A result inherits `ctmc_cc.pages.display.Displayed` and returns a `Page` from `_page()`. That
+gives it `--output` in every format, `plot()` and its display in a notebook:
 
     def _page(self) -> Page:
         def draw(figure: Figure) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ctmc_cc.pages import drawing, series
 from ctmc_cc.pages.parts import Chart
 from ctmc_cc.pages.periods import clock_axis
-from ctmc_cc.stats.result import Result
+from ctmc_cc.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ctmc_cc.text import one_line
+from ctmc_cc.pages.text import one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

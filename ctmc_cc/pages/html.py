@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from ctmc_cc.pages.drawing import NARROW, WIDE
 from ctmc_cc.pages.parts import Chart, Page
-from ctmc_cc.text import one_line
+from ctmc_cc.pages.text import one_line
 from ctmc_cc.version import __version__
 
 _MOST_ROWS, _MOST_IN_NOTEBOOK = 10_000, 200

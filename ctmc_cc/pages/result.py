@@ -11,10 +11,10 @@ from ctmc_cc.pages import series
 from ctmc_cc.pages.agent_charts import agents_chart, outbound_charts
 from ctmc_cc.pages.level_charts import level_charts
 from ctmc_cc.pages.parts import Chart, Page, Table
+from ctmc_cc.pages.summary import ENGINE_NAMES, FOOTNOTE
+from ctmc_cc.pages.text import counted
+from ctmc_cc.result import Result
 from ctmc_cc.stats.measures import Key
-from ctmc_cc.stats.result import Result
-from ctmc_cc.stats.summary import ENGINE_NAMES, FOOTNOTE
-from ctmc_cc.text import counted
 
 
 def page(result: Result) -> Page:

@@ -9,9 +9,9 @@ from ctmc_cc.model.values import duration_text
 from ctmc_cc.pages import series
 from ctmc_cc.pages.parts import Table
 from ctmc_cc.pages.periods import period_cells, period_headers
+from ctmc_cc.pages.text import figure
+from ctmc_cc.result import Result
 from ctmc_cc.stats.measures import OUTBOUND, Key, is_share, level_within
-from ctmc_cc.stats.result import Result
-from ctmc_cc.text import figure
 
 _OF_CALLS = {
     "Service level": "service_level",

@@ -6,7 +6,7 @@ import numpy as np
 
 from ctmc_cc.model.center import Center, threshold
 from ctmc_cc.model.tables import Floats, link_names, tabulate
-from ctmc_cc.stats.result import Estimate, Result
+from ctmc_cc.result import Estimate, Result
 
 
 def inbound_types(center: Center) -> list[str]:

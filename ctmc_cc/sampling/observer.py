@@ -87,9 +87,7 @@ class Observer:
         steps = np.zeros(2, np.int64)
         for first in range(0, len(owners), at_once):
             part = slice(first, first + at_once)
-            some = Draw(
-                Days(*(a[part] for a in drawn.days)), drawn.weights[part], drawn.busyness[part]
-            )
+            some = Draw(Days(*(a[part] for a in drawn.days)), *(a[part] for a in drawn[1:]))
             *arrays, more = self._run(some, owners[part])
             weights = (np.arange(len(sizes))[:, None] == owners[part]) * some.weights
             totals = [

@@ -7,11 +7,11 @@ import numpy as np
 
 from ctmc_cc.model.agents import staffing_by_name
 from ctmc_cc.model.tables import Floats
+from ctmc_cc.result import Result
 from ctmc_cc.sampling.observer import MOST_NUMBERS, Observer
 from ctmc_cc.sampling.runner import Runner
 from ctmc_cc.stats.design import Units, allocate, block_size, new_units
 from ctmc_cc.stats.measures import is_share
-from ctmc_cc.stats.result import Result
 from ctmc_cc.stats.sums import Estimates, half_widths
 
 # In nanoseconds of estimated work. Long enough to hide Python's share; short enough for Ctrl-C.

@@ -37,17 +37,17 @@ class Controls:
         """(day, control, staffing) from the counters of some days."""
         at, center, design = self._columns, self._tables.center, self._design
         busyness = draw.busyness
-        if design.strata and center.busyness:
-            typical = mean_busyness(center.busyness.gamma_shape, design.strata)[strata]
-            busyness = busyness if design.controls == "curve" else typical
+        if design.strata and center.busyness and design.controls != "curve":
+            busyness = mean_busyness(center.busyness.gamma_shape, design.strata)[strata]
         if center.draw_volumes:  # whose mean is not known
             expected = (self._volume * draw.days.factors).sum(axis=1)
         else:
             expected = np.outer(busyness, self._volume.sum(axis=0))
         offered = counters[:, :-1, at.offered : at.blocked].sum(axis=1)
         arrivals = self._mixes @ (offered - expected[..., None])
-        if design.controls == "curve":  # a coefficient that is linear in the busyness
-            return np.hstack([arrivals, arrivals * (draw.busyness - typical)[:, None, None]])
+        if design.controls == "curve":  # a coefficient that is linear in the busyness's quantile
+            place = draw.quantiles * design.strata - strata - 0.5
+            return np.hstack([arrivals, arrivals * place[:, None, None]])
         if design.strata:
             return arrivals
         return np.hstack([arrivals, counters[:, :-1, at.work].sum(axis=1)[:, None]])

@@ -23,6 +23,7 @@ class Draw(NamedTuple):
     days: Days
     weights: Floats  # (R,) they add up to the size of their unit
     busyness: Floats  # (R,)
+    quantiles: Floats  # (R,) of the busyness
 
 
 def draw_days(tables: Tables, stream: Stream, first: int, count: int) -> Days:
@@ -50,7 +51,7 @@ def draw(tables: Tables, stream: Stream, design: Design, units: Units) -> Draw:
     days = Days(keys, factors, counts, np.full((len(keys), tables.center.periods + 1), -1.0))
     if points is not None:
         _fix_counts(tables, days, points)
-    return Draw(days, weights, busyness)
+    return Draw(days, weights, busyness, u)
 
 
 @lru_cache(maxsize=256)

@@ -14,7 +14,7 @@ def example(
     with exit_on_trouble():
         from ctmc_cc.files import model_file
         from ctmc_cc.model.values import duration_text
-        from ctmc_cc.text import table
+        from ctmc_cc.pages.text import table
 
         if name is not None:
             print(model_file.example_text(name), end="")

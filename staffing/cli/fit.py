@@ -61,7 +61,7 @@ def fit(
     with exit_on_trouble():
         from ctmc_cc.files.model_writer import model_text
         from ctmc_cc.files.output import check_output, write_whole
-        from ctmc_cc.text import printable
+        from ctmc_cc.pages.text import printable
 
         if output:
             check_output(output, [".toml"])

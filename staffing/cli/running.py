@@ -30,7 +30,7 @@ def exit_on_trouble() -> Iterator[None]:
     """Turn bad input and Ctrl-C into a message and an exit status."""
     try:
         from ctmc_cc.errors import InputError
-        from ctmc_cc.text import printable
+        from ctmc_cc.pages.text import printable
 
         try:
             yield
@@ -60,14 +60,14 @@ def run(model: str, work: Callable[["Center"], Report], as_json: bool, output: P
             check_output(file)
             refuse_overwriting(file, [Path(model), source.choices.forecast, source.draft.forecast])
         # Every day is read before any is run, so that a bad one is found at once.
-        for center, path in zip([source.open(day).center for day in days], outputs, strict=True):
+        for opened, path in zip([source.open(day) for day in days], outputs, strict=True):
             try:
                 with placed(model), reading_tables(source.agents_reading, source.tell):
-                    report = work(center)
+                    report = work(opened.center)
             except Interrupted as interrupt:
-                _present(cast(Report, interrupt.so_far), as_json, path)
+                _present(cast(Report, interrupt.so_far), as_json, path, opened.notes)
                 raise typer.Exit(INTERRUPTED) from None
-            _present(report, as_json, path)
+            _present(report, as_json, path, opened.notes)
             if getattr(report, "stopped", None) == "interrupted":
                 raise typer.Exit(INTERRUPTED)
             if getattr(report, "status", None) == "not_met":
@@ -92,15 +92,15 @@ def refuse_overwriting(output: Path, inputs: list[Path | None]) -> None:
                 )
 
 
-def _present(report: Report, as_json: bool, output: Path | None) -> None:
-    from ctmc_cc.text import printable
+def _present(report: Report, as_json: bool, output: Path | None, notes: list[str]) -> None:
+    from ctmc_cc.pages.text import printable
     from staffing.report.saving import as_json as json_text
-    from staffing.report.saving import save
+    from staffing.report.saving import losses, save
 
     try:
         print(json_text(report.to_dict()) if as_json else report)
     finally:  # a closed pipe must not cost the file
         if output:
-            save(report, output)
-    for warning in report.warnings:
+            save(report, output, notes)
+    for warning in (*report.warnings, *losses(report, output)):
         print(f"Warning: {printable(warning)}", file=sys.stderr)

@@ -5,7 +5,7 @@ import io
 from typing import Any
 
 from ctmc_cc.pages import Table
-from ctmc_cc.text import one_line
+from ctmc_cc.pages.text import one_line
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

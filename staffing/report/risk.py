@@ -8,8 +8,8 @@ import numpy as np
 from ctmc_cc.model.center import threshold
 from ctmc_cc.model.values import DAY, duration_text
 from ctmc_cc.pages import Chart, Page, Table, drawing
-from ctmc_cc.stats.summary import ENGINE_NAMES
-from ctmc_cc.text import as_text, figure, printable
+from ctmc_cc.pages.summary import ENGINE_NAMES
+from ctmc_cc.pages.text import as_text, figure, printable
 from staffing.whatif.odds import BINS, SHARES, Outlook, Risk
 from staffing.whatif.tails import Chance
 

@@ -1,6 +1,8 @@
 """`--output`: a result as a file."""
 
 import json
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +17,25 @@ def check_output(path: Path) -> None:
     output.check_output(path, FORMATS)
 
 
-def save(report: Any, path: Path) -> None:
-    """Write a result in the format that the file's name asks for."""
-    output.write_whole(path, _content(report, path.suffix.lower()))
+def save(report: Any, path: Path, notes: Sequence[str] = ()) -> None:
+    """Write a result in the format that the file's name asks for, with notes on its model."""
+    output.write_whole(path, _content(report, path.suffix.lower(), notes))
 
 
-def _content(report: Any, suffix: str) -> str | bytes:
+def losses(report: Any, path: Path | None) -> list[str]:
+    """Warnings on what the file cannot hold."""
+    if path and path.suffix.lower() == ".csv" and getattr(report, "stand_ins", None):
+        return [f"{path} has the shifts but not the stand-ins. Save as .xlsx or .json for both."]
+    return []
+
+
+def _content(report: Any, suffix: str, notes: Sequence[str]) -> str | bytes:
     if suffix == ".json":
         return as_json(report.to_dict()) + "\n"
     page = page_of(report)
+    if notes:  # whoever is sent the file has not seen the terminal
+        assumed = Table("How the input was read", ["Note"], [[note] for note in notes])
+        page = replace(page, sections=[*page.sections, assumed], sheets=[*page.sheets, assumed])
     if suffix == ".html":
         from ctmc_cc.pages.html import as_html
 

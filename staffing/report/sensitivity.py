@@ -6,10 +6,10 @@ from functools import partial
 
 from ctmc_cc.model.values import duration_text
 from ctmc_cc.pages import Chart, Page, Table
+from ctmc_cc.pages.summary import ENGINE_NAMES, FOOTNOTE
+from ctmc_cc.pages.text import as_text, counted, figure, printable
+from ctmc_cc.result import Estimate
 from ctmc_cc.stats.measures import Key, is_share
-from ctmc_cc.stats.result import Estimate
-from ctmc_cc.stats.summary import ENGINE_NAMES, FOOTNOTE
-from ctmc_cc.text import as_text, counted, figure, printable
 from staffing.report import sensitivity_charts as charts
 from staffing.whatif.effects import Sensitivity
 from staffing.whatif.variations import Variation

@@ -5,8 +5,8 @@ from typing import Any
 
 from ctmc_cc.model.center import period_name
 from ctmc_cc.pages import Table
-from ctmc_cc.stats.summary import FOOTNOTE, table_by_group, table_by_period, table_by_type
-from ctmc_cc.text import as_text, figure, printable, table
+from ctmc_cc.pages.summary import FOOTNOTE, table_by_group, table_by_period, table_by_type
+from ctmc_cc.pages.text import as_text, figure, printable, table
 from staffing.search.targets import FLOORS
 from staffing.solution import Schedule, Solution
 

@@ -7,8 +7,8 @@ from ctmc_cc.model.center import day_of, spans_days
 from ctmc_cc.pages import Chart, Page, Table, drawing
 from ctmc_cc.pages import result as of_result
 from ctmc_cc.pages.result_tables import agents_sheet, interval_sheet, shown
-from ctmc_cc.stats.summary import FOOTNOTE
-from ctmc_cc.text import counted
+from ctmc_cc.pages.summary import FOOTNOTE
+from ctmc_cc.pages.text import counted
 from staffing.report.shift_chart import shift_chart
 from staffing.report.solution import method_line, saving_line, shift_tables, target_table
 from staffing.solution import Schedule, Solution

@@ -10,9 +10,9 @@ from ctmc_cc.model.center import period_name
 from ctmc_cc.pages import Chart, Page, Table, drawing
 from ctmc_cc.pages.periods import clock_axis
 from ctmc_cc.pages.series import as_arrays
-from ctmc_cc.stats.result import Estimate
-from ctmc_cc.stats.summary import ENGINE_NAMES, FOOTNOTE
-from ctmc_cc.text import as_text, printable
+from ctmc_cc.pages.summary import ENGINE_NAMES, FOOTNOTE
+from ctmc_cc.pages.text import as_text, printable
+from ctmc_cc.result import Estimate
 from staffing.slopes import Subgradient
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from typing import Any
 import xlsxwriter
 
 from ctmc_cc.pages import Page, Table
-from ctmc_cc.text import one_line
+from ctmc_cc.pages.text import one_line
 from staffing.report.inputs import input_sheets
 
 _MOST_ROWS = 1_048_575  # of a sheet, below its header

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ctmc_cc import options
-from ctmc_cc.display import Displayed
 from ctmc_cc.engines import choose_engine, staffing_warnings
 from ctmc_cc.errors import InputError
 from ctmc_cc.model import values
@@ -14,13 +13,14 @@ from ctmc_cc.model.agents import Agents
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.tables import Floats
 from ctmc_cc.pages import Page
+from ctmc_cc.pages.display import Displayed
+from ctmc_cc.result import Estimate, Result, as_document, as_frame, or_none
 from ctmc_cc.sampling.runner import Runner, Workers
 from ctmc_cc.sampling.sample import Sample
 from ctmc_cc.sampling.scenarios import Differences, Scenario, observe_scenarios, same_periods
 from ctmc_cc.simulation import Goal
 from ctmc_cc.stats.design import Stream
 from ctmc_cc.stats.measures import Key, is_share
-from ctmc_cc.stats.result import Estimate, Result, as_document, as_frame, or_none
 from staffing.whatif.moves import Vary
 from staffing.whatif.variations import Variation, plan
 

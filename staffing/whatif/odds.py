@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ctmc_cc import options
-from ctmc_cc.display import Displayed
 from ctmc_cc.engines import staffing_warnings
 from ctmc_cc.errors import InputError, Interrupted, OptionError, suggest
 from ctmc_cc.model import values
@@ -14,13 +13,14 @@ from ctmc_cc.model.agents import Agents, staffing_array
 from ctmc_cc.model.center import Center, threshold
 from ctmc_cc.model.tables import Floats, tabulate
 from ctmc_cc.pages import Page
+from ctmc_cc.pages.display import Displayed
+from ctmc_cc.result import Estimate, Result, as_document, as_frame
 from ctmc_cc.sampling.observer import Method
 from ctmc_cc.sampling.runner import Runner, Workers
 from ctmc_cc.sampling.weighted_days import DayObserver, WeightedDays
 from ctmc_cc.simulation import simulate
 from ctmc_cc.stats.design import Stream, choose_design
 from ctmc_cc.stats.measures import Key, Readout
-from ctmc_cc.stats.result import Estimate, Result, as_document, as_frame
 from staffing.whatif.tails import Chance, DayLevels, long_run_level, miss_chance, surpluses
 from staffing.whatif.watch import Watch
 

@@ -15,8 +15,8 @@ from scipy import fft
 from scipy.special import expit, logit
 
 from ctmc_cc.model.tables import Floats
+from ctmc_cc.result import Estimate
 from ctmc_cc.sampling.weighted_days import WeightedDays
-from ctmc_cc.stats.result import Estimate
 
 _Z = 1.959964
 _CELLS, _FEWEST_CELLS_PER_DAY = 2**18, 2048

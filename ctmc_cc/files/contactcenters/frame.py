@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from ctmc_cc.files.contactcenters import words
 from ctmc_cc.files.contactcenters.node import Node
 from ctmc_cc.model import values
-from ctmc_cc.model.center import MOST_PERIODS
+from ctmc_cc.model.limits import MOST_PERIODS
 
 T = TypeVar("T")
 Table = dict[str, Any]

@@ -55,7 +55,7 @@ def read_forecast(path: Path, choices: Choices, usual_period: float | None = Non
     if not volumes:
         raise table.missing("volume")
     times = timeline(table, volumes, choices.period, usual_period)
-    sheet = _Sheet(table, times, volumes)
+    sheet = Sheet(table, times, volumes)
     volume = sheet.volume()
     seconds = sheet.handle_time([one for one in series if one.role != "volume"], volume)
     queues = [queue or NAMELESS for queue in sheet.queues]
@@ -81,7 +81,7 @@ def _open(path: Path, choices: Choices) -> tuple[Table, list[Series]]:
     return table, volumes + timed
 
 
-class _Sheet:
+class Sheet:
     """Lays series out by interval and queue."""
 
     def __init__(self, table: Table, times: Timeline, volumes: list[Series]) -> None:
@@ -94,7 +94,7 @@ class _Sheet:
             )
 
     def volume(self) -> Floats:
-        grid = self._counts(self.volumes)
+        grid = self.counts(self.volumes)
         empty = np.unique(grid.rows[np.isnan(grid.values) & (grid.rows > 0)]).tolist()
         if np.isnan(grid.values).all():
             raise self.volumes[0].column.error(0, "is no volume, nor is any below. Fill them in.")
@@ -112,7 +112,7 @@ class _Sheet:
     def handle_time(self, series: list[Series], volume: Floats) -> Floats:
         """The sum of the parts, or NaN where the main part is missing."""
         series = [each for one in series for each in self._shared_out(one)]
-        handled = self._counts([one for one in series if one.role == "handled"]).values
+        handled = self.counts([one for one in series if one.role == "handled"]).values
         grids: dict[str, Grid] = defaultdict(self._grid)
         for one in (one for one in series if one.role != "handled"):
             calls = volume
@@ -124,7 +124,7 @@ class _Sheet:
         main = np.nansum([np.zeros_like(volume), *(grid.values for grid in grids.values())], axis=0)
         return np.where(main > 0, np.nansum([main, *extras], axis=0), np.nan)
 
-    def _counts(self, series: list[Series]) -> Grid:
+    def counts(self, series: list[Series]) -> Grid:
         grid = self._grid()
         for one in series:
             calls = counts(one.column)

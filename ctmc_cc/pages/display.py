@@ -9,7 +9,7 @@ from ctmc_cc.pages.parts import plain_page
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ctmc_cc.stats.result import Result
+    from ctmc_cc.result import Result
 
 
 class Displayed:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ctmc_cc import options
-from ctmc_cc.display import ResultDisplay
 from ctmc_cc.errors import InputError, suggest
 from ctmc_cc.model import values
 from ctmc_cc.model.center import Center
+from ctmc_cc.pages.display import ResultDisplay
 from ctmc_cc.stats.measures import Key, level_within
 from ctmc_cc.version import __version__
 
@@ -130,7 +130,7 @@ class Result(ResultDisplay):
         return as_document(self, {name: getattr(self, name) for name in names})
 
     def __str__(self) -> str:
-        from ctmc_cc.stats.summary import describe
+        from ctmc_cc.pages.summary import describe
 
         return describe(self)
 

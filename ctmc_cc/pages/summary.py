@@ -2,9 +2,9 @@
 
 from ctmc_cc.model.center import period_name, threshold
 from ctmc_cc.model.values import duration_text
+from ctmc_cc.pages.text import figure, printable, table
+from ctmc_cc.result import Result
 from ctmc_cc.stats.measures import OUTBOUND, Key, level_within
-from ctmc_cc.stats.result import Result
-from ctmc_cc.text import figure, printable, table
 
 ENGINE_NAMES = {"dtmc": "the Markov chain (dtmc)", "des": "the detailed simulator (des)"}
 FOOTNOTE = "± is the 95% confidence interval."
