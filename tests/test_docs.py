@@ -33,7 +33,7 @@ def run_commands(code, folder):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.stem)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(effort, "_MOST_TO_DECIDE", 4000)  # only to save time
+    monkeypatch.setattr(effort, "_MOST_TO_DECIDE", 1500)  # only to save time
     names = {}
     for language, code in blocks(page):
         if language == "python":

@@ -32,13 +32,19 @@ class _HelperLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._whole: Any = None
         super().finalize()
 
-    def _verify_declare_only_symbols(self) -> None:
-        """The callees are only declared here."""
+    def _finalize_final_module(self) -> None:
+        """Emit no machine code: without its callees it could not run, and nothing may find it."""
+        self._own = self._final_module.clone()
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "internal"
+        self._optimize_final_module()  # which drops them all
+        super()._finalize_final_module()
 
     def _get_module_for_linking(self) -> Any:
         self._ensure_finalized()
         if self._whole is None:
-            self._whole = self._final_module.clone()
+            self._whole = self._own
             for callee in self._callees:
                 self._whole.link_in(callee._get_module_for_linking(), preserve=True)
             for function in self._whole.functions:
@@ -48,7 +54,7 @@ class _HelperLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """A kernel keeps its helpers to itself. Shared, they would resolve to the slow copies above."""
+    """A kernel keeps its helpers to itself, so that each is optimized for this caller."""
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:

@@ -44,7 +44,7 @@ class DayObserver(Observer):
         """Simulate these days."""
         tables, count = self.readout.tables, len(units.sizes)
         keys = rng.keys(self.stream.seed, self.stream.purpose, units.first, count)
-        busyness, place = np.ones(count), np.zeros((0, count))
+        busyness, tails, place = np.ones(count), np.zeros(count), np.zeros((0, count))
         if tables.center.busyness:
             u, shape = rng.to_uniforms(keys), tables.center.busyness.gamma_shape
             tails = _EDGES[units.strata + 1] - u * np.diff(_EDGES)[units.strata]
@@ -52,7 +52,7 @@ class DayObserver(Observer):
         factors = volumes.draw_factors(tables, keys, busyness)
         steps = np.full((count, tables.center.periods + 1), -1.0)
         days = Days(keys, factors, volumes.exact_counts(tables, keys, factors), steps)
-        raw, controls, _ = self._run(Draw(days, np.ones(count), busyness), units.strata)
+        raw, controls, _ = self._run(Draw(days, np.ones(count), busyness, 1 - tails), units.strata)
         top, bottom = (a[self.readout.places, :, 0] for a in self._read(raw, units.sizes))
         return Seen(top, bottom, np.vstack([controls[..., 0].T, place]), units.strata)
 

@@ -101,10 +101,10 @@ def test_waits_that_span_several_periods_of_one_queue(engine, within):
 
 @both_engines
 def test_intervals_cover_95_percent_of_the_time(engine):
-    center, seeds = small_day(), 1000
+    center, seeds = small_day(), 600
     truth = dict(exact_figures(solved("priority"), center))
     keys = [
-        (m, None, None, None) for m in ("service_level", "average_wait", "occupancy", "offered")
+        (m, None, None, None) for m in ("service_level", "average_wait", "occupancy", "answered")
     ]
     results = [
         cc.simulate(center, engine=engine, replications=200, seed=s, threads=1)

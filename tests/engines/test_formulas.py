@@ -75,7 +75,9 @@ def test_patience_follows_its_distribution():
 def test_busyness_adds_its_variance_to_the_volume(engine):
     days = 20_000
     center = one_queue(50, volume=[60, 40], busyness={"cv": 0.25})
-    offered = cc.simulate(center, engine=engine, replications=days).estimate("offered")
+    offered = cc.simulate(center, engine=engine, design="plain", replications=days).estimate(
+        "offered"
+    )
     assert_near(offered, 100)
     variance, kurtosis = stats.nbinom(16, 16 / 116).stats("vk")
     measured = days * (offered.half_width / 1.96) ** 2
