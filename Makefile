@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/staffing solve three-skills
 
 test: .venv/installed-for-tests
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -7,14 +7,15 @@ figure is the mean of ten independent parts, with its standard error, and the pa
 import numpy as np
 
 import ctmc_cc as cc
-from ctmc_cc.dtmc.engine import ChainEngine, Tuning
+from ctmc_cc.des.engine import DetailedEngine
 from ctmc_cc.model.agents import staffing_array
 from ctmc_cc.model.tables import tabulate
 from ctmc_cc.stats.controls import Controls
-from ctmc_cc.stats.days import draw
+from ctmc_cc.stats.days import Draw, draw
 from ctmc_cc.stats.design import Stream, Units, choose_design
 from ctmc_cc.stats.measures import Key, Readout
 from ctmc_cc.stats.sums import Sums
+from ctmc_cc.stats.volumes import gamma_factors
 from experiments import common
 
 STRATA, FINE, PARTS = (1, 2, 10, 20, 100), 100, 10
@@ -38,21 +39,31 @@ PAPER = [
 ]
 
 
-def one_part(seed: int, days: int) -> tuple[np.ndarray, np.ndarray]:
+def on_grid(drawn: Draw, points: int, shape: float) -> Draw:
+    """The busyness only at the midpoints of equal cells, where the paper simulated it."""
+    quantiles = (np.floor(drawn.quantiles * points) + 0.5) / points
+    busyness = gamma_factors(shape, quantiles)
+    drawn.days.factors[:] = busyness[:, None, None]
+    return drawn._replace(busyness=busyness, quantiles=quantiles)
+
+
+def one_part(seed: int, days: int, grid: int) -> tuple[np.ndarray, np.ndarray]:
     """The two means, and n times the variances as (figure, scheme, allocation, strata)."""
     center = cc.example("thirteen-hours")
     tables, ones = tabulate(center), np.ones(days, np.int64)
     readout = Readout(tables, [Key("service_level"), Key("abandoned")])
-    fine = choose_design(tables, "scheme1", "dtmc")._replace(strata=FINE)
+    fine = choose_design(tables, "scheme1", "des")._replace(strata=FINE)
     units = Units(0, ones, np.arange(days) % FINE)
     drawn = draw(tables, Stream(seed), fine, units)
-    engine = ChainEngine(tables, staffing_array(center, None)[None], readout.columns, Tuning())
+    if grid:
+        drawn = on_grid(drawn, grid, center.busyness.gamma_shape)
+    engine = DetailedEngine(tables, staffing_array(center, None)[None], readout.columns)
     counters = engine.run(drawn.days).counters
     counts = readout.read(counters, ones)[0]
     variances = np.zeros((2, 5, 2, len(STRATA)))
     for scheme, (place, k) in ((s, pair) for s in range(5) for pair in enumerate(STRATA)):
-        design = choose_design(tables, f"scheme{scheme + 1}", "dtmc")._replace(strata=k)
-        strata, reader = units.strata * k // FINE, Controls(tables, readout.columns, design, "dtmc")
+        design = choose_design(tables, f"scheme{scheme + 1}", "des")._replace(strata=k)
+        strata, reader = units.strata * k // FINE, Controls(tables, readout.columns, design, "des")
         controls = reader.read(counters, drawn, strata).swapaxes(0, 1)[: 2 * bool(scheme)]
         parts = [
             Sums.of(
@@ -67,9 +78,12 @@ def one_part(seed: int, days: int) -> tuple[np.ndarray, np.ndarray]:
 
 def main() -> None:
     """Print the tables, and the largest gap."""
-    days = 3200 if common.flags(__doc__).quick else 100_000
+    flags = common.flags(__doc__, grid="1000 takes the busyness at the paper's points alone")
+    days, grid = 3200 if flags.quick else 40_000, int(flags.grid or 0)
     parts = 2 if days < 10_000 else PARTS
-    means, variances = map(np.array, zip(*(one_part(n, days) for n in range(parts)), strict=True))
+    means, variances = map(
+        np.array, zip(*(one_part(n, days, grid) for n in range(parts)), strict=True)
+    )
     ours, errors = variances.mean(axis=0), variances.std(axis=0, ddof=1) / parts**0.5
     for n, (name, mean) in enumerate(MEANS.items()):
         error = means[:, n].std(ddof=1) / parts**0.5

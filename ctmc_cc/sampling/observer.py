@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ctmc_cc.model import attendance
 from ctmc_cc.model.tables import Floats, Ints
@@ -83,19 +84,20 @@ class Observer:
     def _run_blocks(self, drawn: Draw, sizes: Ints) -> tuple[Floats, Floats, Ints]:
         """A few days at a time, each added to its unit."""
         owners = np.repeat(np.arange(len(sizes)), sizes)
-        at_once, totals = max(MOST_NUMBERS // self.numbers, 1), [0.0, 0.0]
-        steps = np.zeros(2, np.int64)
+        at_once, steps = max(MOST_NUMBERS // self.numbers, 1), np.zeros(2, np.int64)
+        totals: list[Floats] = []
         for first in range(0, len(owners), at_once):
             part = slice(first, first + at_once)
             some = Draw(Days(*(a[part] for a in drawn.days)), *(a[part] for a in drawn[1:]))
-            *arrays, more = self._run(some, owners[part])
-            weights = (np.arange(len(sizes))[:, None] == owners[part]) * some.weights
-            totals = [
-                t + np.einsum("ud,d...->u...", weights, a)
-                for t, a in zip(totals, arrays, strict=True)
-            ]
+            counters, controls, more = self._run(some, owners[part])
+            arrays = counters, controls
+            totals = totals or [np.zeros((len(sizes), *array.shape[1:])) for array in arrays]
+            days = np.arange(len(some.weights) + 1)
+            adder = sparse.csc_array((some.weights, owners[part], days), (len(sizes), days[-1]))
+            for total, array in zip(totals, arrays, strict=True):
+                total += (adder @ array.reshape(len(array), -1)).reshape(total.shape)
             steps += more
-        return totals[0], totals[1], steps  # type: ignore[return-value]
+        return totals[0], totals[1], steps
 
     def _run(self, drawn: Draw, strata: Ints) -> tuple[Floats, Floats, Ints]:
         """Each day's counters and controls."""

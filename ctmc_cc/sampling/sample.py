@@ -75,7 +75,7 @@ class Sample:
     def design(self) -> str:
         """The name of what was really used: a small sample does without controls and blocks."""
         design, (units, days, _) = self.observer.method.design, self.sums.sizes.sum(axis=0)
-        if design.strata or design.path or days > units:
+        if design.strata or design.path or (design.blocks and days > units):
             return design.name
         return "controls" if self.sums.is_controlled else "plain"
 

@@ -15,6 +15,7 @@ from ctmc_cc.model.tables import Ints, Tables
 _STRATA = 20  # of the schemes, as in their paper
 _FEWEST_IN_STRATUM = 10
 _LARGEST_BLOCK = 64
+_AMPLE_UNITS, _MOST_ADDED = 200, 8
 
 
 class Stream(NamedTuple):
@@ -89,6 +90,8 @@ def block_size(design: Design, total: int, most: int) -> int:
     """The days in a unit, for a sample that grows to `total`."""
     if design.blocks == "antithetic":
         return 2 if total >= 2 * design.fewest_units else 1
+    if design.name == "controls":  # days that are added up first cost less to read out
+        return int(np.clip(min(total // _AMPLE_UNITS, most), 1, _MOST_ADDED))
     size = design.block or int(np.clip(total // design.fewest_units, 1, _LARGEST_BLOCK))
     return max(min(size, most), 1) if design.blocks else 1
 

@@ -18,10 +18,7 @@ from ctmc_cc.sampling.remote import cluster, dispatcher, worker
 from staffing.cli import app
 from tests.helpers import ROOT, small_day
 
-pytestmark = [
-    pytest.mark.xdist_group("workers"),
-    pytest.mark.skipif(sys.platform == "win32", reason="kills"),
-]
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 CENTER = small_day(busyness={"cv": 0.2}, queue_capacity=None)
 
 
