@@ -46,7 +46,9 @@ def rows(days: int) -> Iterator[tuple[str, str, str, float]]:
     for name, count in (("one-skill-1660", 40 * days), ("three-skills", 10 * days)):
         # On a Markov model, the detailed simulator's plain count is the estimator without it.
         plain, binomial = (
-            cc.simulate(cc.example(name), engine=engine, replications=count).service_level()
+            cc.simulate(
+                cc.example(name), engine=engine, design="plain", replications=count
+            ).service_level()
             for engine in ("des", "dtmc")
         )
         yield "Binomial estimator", name, "variance", (plain.half_width / binomial.half_width) ** 2

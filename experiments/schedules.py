@@ -3,6 +3,7 @@
 The two-step schedule staffs the periods first (with `solve`), then covers them with shifts.
 """
 
+import sys
 from functools import partial
 
 import ctmc_cc as cc
@@ -58,8 +59,11 @@ def schedule_row(name: str, quick: bool) -> list:
         *["--time-limit", 1] * quick,
         "--seed",
     ]
-    runs = [common.command(*line, seed) for seed in ([1] if quick else [1, 2, 3])]
-    spare = sum(spare_shifts(center, run.document, 20 if quick else 4000) for run in runs)
+    runs, spare = [], 0
+    for seed in [1] if quick else [1, 2, 3]:
+        runs.append(run := common.command(*line, seed))
+        spare += spare_shifts(center, run.document, 20 if quick else 4000)
+        print(name, seed, run.document["cost"], f"{run.seconds:.0f} s", spare, file=sys.stderr)
     dearest = max(run.document["cost"] for run in runs)
     staffed, covered = two_step(center, limit)
     baselines = (

@@ -63,7 +63,9 @@ def _staffings(case: Case) -> list[list[int]]:
 
 def _check(case: Case, peer: Timing, replications: int) -> str:
     """Refuse to compare the speed of simulators that disagree."""
-    ours = cc.simulate(common.model(case.model), replications=case.ours, threads=1).service_level()
+    ours = cc.simulate(
+        common.model(case.model), design="plain", replications=case.ours, threads=1
+    ).service_level()
     # A handful of replications gives no usable standard error, so scale ours instead.
     error = common.standard_error(ours) * (case.ours / replications) ** 0.5
     gap = common.gap(ours, peer.service_levels[0], max(error, peer.standard_errors[0]))

@@ -130,4 +130,4 @@ class Comparison(Displayed):
 
 def _error(result: Result, key: Key) -> float:
     width = result.estimate(key.measure, key.call_type).half_width or 0.0
-    return width / float(half_widths(1.0, result.replications))  # type: ignore[arg-type]
+    return width / float(half_widths(1.0, result._freedom))  # type: ignore[arg-type]

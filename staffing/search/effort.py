@@ -16,6 +16,7 @@ _CALLS_PER_SLOPE = (1500, 5000, 12000)
 _MOST_CALLS_PER_SLOPE = (1.5e6, 4e6, 8e6)  # of the whole center
 _CALLS_TO_SEE = 10  # of the rarest target, in the smallest sample
 _CALLS_TO_DECIDE = 1.5e8
+_PER_ERLANG, _MOST_CALLS_FOR_SHIFTS = 30, 5e8
 _WITHOUT_LANES = 30
 _AMPLE, _MOST_TO_DECIDE = 4000, 40_000
 
@@ -49,6 +50,11 @@ def plan_effort(tables: Tables, space: Space, fewest_calls: float, engine: str) 
     if center.periods > 1 or approximations(tables):
         # Such searches have many more close calls, each of which matters less.
         decide = max(decide / 4, min(decide, _AMPLE))
+    if periods_worked > 1 and engine == "dtmc":
+        # One shift matters less as a center grows. The margins must shrink with it, or they would
+        # hide a shift that could be dropped.
+        peak = tables.volume.sum(axis=1).max() * handle / center.period
+        decide = max(decide, min(_PER_ERLANG * peak, _MOST_CALLS_FOR_SHIFTS / load))
     decide = int(np.clip(decide, 100, _MOST_TO_DECIDE))
     least = int(min(_CALLS_TO_SEE / max(fewest_calls, 1e-9), decide / 20))
     return Effort(tuple(max(n, least) for n in slopes), decide, 2 * decide)

@@ -12,6 +12,7 @@ from staffing.search.race import race
 from staffing.search.state import Search
 
 _PASS = 63  # candidates beside the anchor
+_FEW_REMOVALS = 6 * _PASS
 _STIFFNESS = (0.7, 1.5, 3.0)  # by level of care; the price's rise per agent of shortfall
 _MOST_PRICE = 10.0
 _EDGE = 0.1  # in agents: at the edge, the price climbs from nothing to its ceiling within this
@@ -127,7 +128,7 @@ class LocalSearch:
         return False
 
     def _trim(self) -> bool:
-        """Race every removal of one agent, a pass at a time from those that look most harmless."""
+        """Race the removals of one agent, from those that look most harmless. If few, race all."""
         search, space, best = self._search, self._space, self._search.current
         model = self._model(best, _CAREFUL, reuse=True)
         options = np.flatnonzero((best.choice > space.lower) & (space.costs > 0))
@@ -136,7 +137,7 @@ class LocalSearch:
             best.choice - (np.arange(len(best.choice)) == n) for n in options[harm.argsort()]
         ]
         choices = [choice for choice in choices if (space.slack(choice) >= 0).all()]
-        for first in range(0, len(choices), _PASS):
+        for first in range(0, len(choices) if len(choices) <= _FEW_REMOVALS else 1, _PASS):
             candidates = self._simulate(choices[first : first + _PASS], best)
             if race(search, best, candidates, self._replications(_CAREFUL)):
                 self._arrive()

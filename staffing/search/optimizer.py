@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ctmc_cc.engines import approximations
-from ctmc_cc.model.tables import Floats
+from staffing.search import gap
 from staffing.search.cuts import cut_planes
 from staffing.search.evaluator import OutOfTime, Point
 from staffing.search.local_search import LocalSearch
@@ -18,9 +18,7 @@ _MOST_ATTEMPTS = 6
 _ALL = 0.98  # of the time limit; the rest is for the report
 _MORE_SAFETY = 2.0  # standard errors, after each failure: close calls come in crowds
 _NEARLY = 1.002  # a repair that costs more than this has lost its way
-_WIDE_GAP = 0.4  # in score, about 6 points at 80%; a chain so far off has wrong slopes too
-# Standard errors in score that are not worth improving on: 0.03 and 0.07 point at 80%.
-_FINEST, _GAP_ERROR = 0.0018, 0.004
+_FINEST = 0.0018  # a standard error in score, 0.03 point at 80%; not worth improving on
 _RANK = {"verified": 0, "undecided": 1, "not_met": 2}
 _LAST_LOOK = 0.3  # seconds to measure a choice that has never been through the detailed simulator
 
@@ -77,9 +75,8 @@ class Optimizer:
             cut_planes(self.search)
             for level in range(3):
                 if self._approximate:
-                    self._measure_gap(self.search.effort.decide // 4 ** (3 - level))
-                    gap = np.abs(self.search.gap) - 3 * self.search.gap_errors
-                    if gap.max() > _WIDE_GAP and self._leave_the_chain():
+                    gap.measure(self.search, self.search.effort.decide // 4 ** (3 - level))
+                    if gap.is_wide(self.search) and self._leave_the_chain():
                         return self._approach()
                 self._local.descend(level)
         return None
@@ -106,7 +103,7 @@ class Optimizer:
         search, last = self.search, self.search.current.cost
         with self._share_of_time(0.65):
             if self._approximate and not self._checks:
-                self._measure_gap(search.effort.decide)
+                gap.measure(self.search, search.effort.decide)
             self._fall_back()
             if search.best is not None and self.stopped == "done":
                 self._local.improve(widely=not self._checks or search.best.cost > _NEARLY * last)
@@ -174,7 +171,7 @@ class Optimizer:
         """Feed a verification back. True if it showed that the gap was not what was thought."""
         search, point, count = self.search, check.point, check.sample.count
         scores, errors = (a[:, 0] for a in self._evaluator.scored(check.estimates(), count))
-        surprised = self._approximate and self._update_gap(point, scores, errors)
+        surprised = self._approximate and gap.update(search, point, scores, errors)
         if not self._approximate:
             point.absorb(scores, errors * math.sqrt(count), np.full(len(scores), count), count)
         if check.status != "verified":
@@ -182,29 +179,6 @@ class Optimizer:
             search.safety += _MORE_SAFETY
             self._fit_to_time()
         return surprised
-
-    def _measure_gap(self, replications: int) -> None:
-        """See how far the chain is from the real model here, for the search to allow for."""
-        evaluator, search = self._evaluator, self.search
-        point, replications = (
-            search.current,
-            max(min(replications, search.enough_for(_GAP_ERROR)), 30),
-        )
-        evaluator.compare(point, [], replications)
-        scores, errors, *_ = evaluator.measure(evaluator.sample([point], "des"), replications)
-        # The chain's own error here is left out: the points nearby are measured against this one.
-        search.gap, search.gap_errors = scores[:, 0] - point.scores, errors[:, 0]
-
-    def _update_gap(self, point: Point, scores: Floats, errors: Floats) -> bool:
-        """Move the gap toward a new measurement; all the way, and True, if the two disagree."""
-        search = self.search
-        change = scores - point.scores - search.gap
-        together = np.hypot(errors, search.gap_errors) + 1e-12
-        wrong = np.abs(change) > 3 * together
-        share = np.where(wrong, 1.0, (search.gap_errors / together) ** 2)
-        search.gap = search.gap + share * change
-        search.gap_errors = np.where(share > 0, errors * np.sqrt(share), search.gap_errors)
-        return bool(wrong.any())
 
     @contextlib.contextmanager
     def _share_of_time(self, share: float) -> Iterator[None]:
