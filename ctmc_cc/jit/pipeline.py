@@ -37,7 +37,7 @@ class _HelperLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._own = self._final_module.clone()
         for function in self._final_module.functions:
             if not function.is_declaration:
-                function.linkage = "internal"
+                function.linkage = "private"
         self._optimize_final_module()  # which drops them all
         super()._finalize_final_module()
 
@@ -54,12 +54,16 @@ class _HelperLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """A kernel keeps its helpers to itself, so that each is optimized for this caller."""
+    """A kernel keeps its helpers to itself, so that each is optimized for this caller.
+
+    They are private rather than internal: the JIT would let any later numba function in the process
+    find an internal one by its name, although its arguments may have been optimized away.
+    """
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
-                function.linkage = "internal"
+                function.linkage = "private"
         super()._optimize_final_module()
 
 

@@ -33,7 +33,9 @@ def test_an_absence_lasts_a_day_or_a_period(key, variance):
             "calls": flood.calls["calls"].replace(volume=None, arrival_times=[0] * 10 + [10] * 10)
         }
     )
-    answered = cc.simulate(with_groups(flood, **{key: 0.5}), replications=4000).estimate("answered")
+    answered = cc.simulate(
+        with_groups(flood, **{key: 0.5}), design="plain", replications=4000
+    ).estimate("answered")
     assert_near(answered, 10)
     assert error(answered) ** 2 * 4000 == pytest.approx(variance, rel=4 * (2 / 4000) ** 0.5)
 
