@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import ctmc_cc as cc
 from ctmc_cc import rng
 from ctmc_cc.dtmc import index, state
+from ctmc_cc.jit import compiler
 from ctmc_cc.jit.compiler import zeros
 from ctmc_cc.jit.reference import Reference
-from tests.helpers import one_queue
 
 KEYS = rng.keys(1, 0, 0, 400_000)
 
@@ -40,8 +39,9 @@ def draw_all(keys):
 
 
 def test_distributions():
-    # With a kernel loaded, whose own copies of these helpers must not be the ones that are called.
-    cc.simulate(one_queue(), engine="des", replications=1)
+    # A kernel first, whose own copies of these helpers must not be the ones that are called below.
+    kernel = numba.njit(**compiler._OPTIONS)(lambda key: rng.gamma(key, 7.0) + rng.normal(key))
+    assert np.isfinite(kernel(KEYS[0]))
     draws = draw_all(KEYS)
     for values, law in zip(
         draws, [stats.expon, stats.norm, stats.gamma(0.3), stats.gamma(7)], strict=True
