@@ -54,7 +54,7 @@ def complete(chain: Chain, group: Record, event: Record) -> None:
         done = _send_home(chain, group, done, event.step)
     if done:
         idle = take_waiting(chain, group, done, event.step)
-        _change_busy(chain, group, np.float32(-1.0), idle, event.step)
+        _change_busy(chain, group, signed(-1), idle, event.step)
         group.free |= idle
 
 
@@ -62,7 +62,7 @@ def complete(chain: Chain, group: Record, event: Record) -> None:
 def _send_home(chain: Chain, group: Record, done: Mask, step: int) -> Mask:
     """Where the group has shrunk, the agent leaves. Returns the other lanes."""
     leaving = done & group.over
-    _change_busy(chain, group, np.float32(-1.0), leaving, step)
+    _change_busy(chain, group, signed(-1), leaving, step)
     if chain.columns.full:
         lanes.add(group.over_moment, chain.clock.segment - step, leaving)
     group.over = lanes.exceed(group.busy, group.agents)
@@ -70,16 +70,16 @@ def _send_home(chain: Chain, group: Record, done: Mask, step: int) -> Mask:
 
 
 @inline
-def _change_busy(chain: Chain, group: Record, change: np.float32, mask: Mask, step: int) -> None:
+def _change_busy(chain: Chain, group: Record, change: int, mask: Mask, step: int) -> None:
     lanes.add(group.busy, change, mask)
     if chain.columns.full:
-        lanes.add(group.busy_moment, change * np.float32(step - chain.clock.segment), mask)
+        lanes.add(group.busy_moment, change * (step - chain.clock.segment), mask)
 
 
 @inline
 def occupy(chain: Chain, group: Record, mask: Mask, step: int) -> None:
     """A free agent of the group becomes busy in these lanes."""
-    _change_busy(chain, group, np.float32(1.0), mask, step)
+    _change_busy(chain, group, signed(1), mask, step)
     group.free = lanes.exceed(group.agents, group.busy)
 
 
@@ -155,7 +155,7 @@ def _answer_oldest(chain: Chain, group: Record, number: int, mask: Mask, step: i
     rings.shorten(queue, mask)
     if chain.columns.full:
         lanes.add(link.from_queue, 1.0, mask)
-    place = queue.head
+    place = head = queue.head
     while mask:
         call = rings.call_at(chain, link.queue, place)
         answered = call.lanes & mask
@@ -165,8 +165,9 @@ def _answer_oldest(chain: Chain, group: Record, number: int, mask: Mask, step: i
             waits.tally_carried_answer(chain, number, call, step, answered)
         call.lanes ^= answered
         mask ^= answered
-        rings.pop(chain, queue, signed((place == queue.head) & (call.lanes == 0)))
+        head += (place == head) & (call.lanes == 0)
         place += 1
+    rings.pop(chain, queue, head - queue.head)
 
 
 @subroutine

@@ -50,7 +50,9 @@ class _Operands:
         """An operand with zero outside the mask. Adding that is faster than a masked store."""
         bits = self.builder.trunc(self.args[mask_index], ir.IntType(self.width))
         chosen = self.builder.bitcast(bits, ir.VectorType(ir.IntType(1), self.width))
-        return self.builder.select(chosen, self.load(index), self.vector(None))
+        # Only minus zero leaves every float as it is, and lets LLVM make one masked add of this.
+        zero = self.vector(None if self.whole else [-0.0] * self.width)
+        return self.builder.select(chosen, self.load(index), zero)
 
     def above(self, left: Any, right: Any) -> Any:
         compare = self.builder.icmp_signed if self.whole else self.builder.fcmp_ordered

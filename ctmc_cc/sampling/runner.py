@@ -22,6 +22,8 @@ R = TypeVar("R")
 
 Workers = Any  # an Executor, a Dask client, or the address of a Dask scheduler
 
+_LARGEST_BUNDLE = 10  # of batches; about a second of work
+
 
 class Runner:
     """The resources of one call of the library. Use it in a `with` block."""
@@ -89,12 +91,15 @@ class Runner:
         """A task gives the same numbers anywhere, so what a broken executor leaves can run here."""
         try:
             work = remote.pack(function)
-            yield from _in_order(
-                left,
+            for results in _in_order(
+                self._bundles(list(left), remote.slots),
                 3 * remote.slots,
-                lambda task: remote.submit(work, task),
-                lambda future, task: remote.result(future, work, task),
-            )
+                lambda tasks: remote.submit(work, tasks),
+                lambda future, tasks: remote.result(future, work, tasks),
+            ):
+                for result in results:
+                    left.popleft()
+                    yield result
         except InputError:
             raise
         except Exception as error:
@@ -103,6 +108,21 @@ class Runner:
                 f"The workers failed ({type(error).__name__}: {error}), so this machine did the "
                 "rest. No number is affected."
             )
+
+    def _bundles(self, tasks: list[T], slots: int) -> deque[list[T]]:
+        """Tasks that travel together, since each trip costs milliseconds.
+
+        They shrink toward the end, so that workers finish together. Under a time limit each task
+        goes alone, because the clock is only read between results.
+        """
+        largest = _LARGEST_BUNDLE if self.time_limit == math.inf else 1
+        bundles: deque[list[T]] = deque()
+        first = 0
+        while first < len(tasks):
+            size = min(max((len(tasks) - first) // (3 * slots), 1), largest)
+            bundles.append(tasks[first : first + size])
+            first += size
+        return bundles
 
 
 def _result(future: Future[R], _: object) -> R:

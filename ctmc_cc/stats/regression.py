@@ -19,16 +19,15 @@ class Fit:
     """The regression of x and y on the controls, and so of the residual z = x - ratio y."""
 
     def __init__(self, sums: "Sums") -> None:
-        if not sums.is_controlled:
-            sums = replace(
-                sums, controls=sums.controls[:, :1, :0], products=sums.products[:, :, :0]
-            )
+        self._fitted = used = sums.fitted
+        sums = replace(
+            sums, controls=sums.controls[:, : 1 + used, :used], products=sums.products[:, :, :used]
+        )
         self._sums, self._n = sums, np.maximum(sums.sizes[:, :1, None], 1.0)
         n, totals = self._n[:, None], sums.controls[:, 0]
         means = sums.moments[:, :2] / n
         self._mean_c = totals / self._n
         self._cc = sums.controls[:, 1:] - totals[:, None] * self._mean_c[:, :, None]
-        self._fitted = totals.shape[1]
         self._leverage: Floats | float = 0.0
         if self._fitted:
             products = sums.products - totals[:, None, :, None] * means[:, :, None]

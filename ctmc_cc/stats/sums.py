@@ -14,6 +14,8 @@ from ctmc_cc.stats.regression import Fit
 
 # Units per coefficient of a fit. With fewer, a fit costs more precision than it gains.
 _UNITS_PER_CONTROL = 15
+# In every stratum. Each coefficient has a small bias, and those of all the strata add up.
+_UNITS_FOR_CURVE = 100
 
 
 class Estimates(NamedTuple):
@@ -42,9 +44,7 @@ class Sums:
     # (s, moment, r, n) x, y, xx, xy, yy. If paired, then x x0, x y0, y x0, y y0, where 0 is the
     # first staffing.
     moments: Floats
-    controls: (
-        Floats  # (s, 1 + c, c, n) the controls, then their products; n is 1 if they are shared
-    )
+    controls: Floats  # (s, 1 + c, c, n) the controls, then their products; n is 1 if shared
     products: Floats  # (s, 2, c, r, n) of the controls with x, and with y
     fit: str = "each"  # see Design.controls
     levels: tuple[float, ...] = ()  # the mean arrivals in each stratum, for the fit "overall"
@@ -82,17 +82,19 @@ class Sums:
         return int(self.sizes[:, 1].sum())
 
     @property
-    def is_controlled(self) -> bool:
-        """Whether there are controls, and units enough to fit them."""
+    def fitted(self) -> int:
+        """How many of the controls there are units enough to fit."""
         units = self.sizes[:, 0].min() if self.fit in ("each", "curve") else self.sizes[:, 0].sum()
-        return bool(0 < self.controls.shape[2] * _UNITS_PER_CONTROL <= units)
+        count = self.controls.shape[2]
+        if self.fit == "curve" and units < _UNITS_FOR_CURVE:
+            count = min(count, 1)
+        return count if count * _UNITS_PER_CONTROL <= units else 0
 
     @property
     def freedom(self) -> float:
         """Degrees of freedom of the errors. Small units count for less than large ones."""
         days, squares = self.sizes[:, 1:].sum(axis=0)
-        fitted = len(self.sizes) * (1 + self.controls.shape[2] * self.is_controlled)
-        return max(days**2 / max(squares, 1.0) - fitted, 1.0)
+        return max(days**2 / max(squares, 1.0) - len(self.sizes) * (1 + self.fitted), 1.0)
 
     def ratios(self) -> Estimates:
         """Each ratio of means, with its standard error by the delta method."""

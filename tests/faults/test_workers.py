@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 import ctmc_cc as cc
 import staffing
 from ctmc_cc.sampling.remote import cluster, dispatcher, worker
+from ctmc_cc.sampling.runner import Runner
 from staffing.cli import app
 from tests.helpers import ROOT, small_day
 
@@ -84,6 +85,21 @@ def kill_midway(monkeypatch, find_victim):
 def test_threads(expected):
     with ThreadPoolExecutor(3) as pool:
         assert numbers(threads=4) == numbers(executor=pool) == expected
+
+
+def test_tasks_travel_in_bundles_unless_there_is_a_time_limit(monkeypatch):
+    submit, sizes = dispatcher.Dispatcher.submit, []
+
+    def watched(self, work, tasks, **options):
+        sizes.append(len(tasks))
+        return submit(self, work, tasks, **options)
+
+    monkeypatch.setattr(dispatcher.Dispatcher, "submit", watched)
+    for limit, largest in ((None, 10), (60, 1)):
+        sizes.clear()
+        with ThreadPoolExecutor(2) as pool, Runner(threads=1, time_limit=limit, executor=pool) as r:
+            assert list(r.map(abs, range(-100, 0))) == list(range(100, 0, -1))
+        assert (sizes[0], sizes[-1], sum(sizes)) == (largest, 1, 100)
 
 
 def test_processes_and_one_killed(expected, monkeypatch):

@@ -54,21 +54,21 @@ class Dispatcher:
         """An executor cannot address its workers, so the model rides on as many tasks."""
         self._unsent[parcel.key] = self.slots
 
-    def submit(self, work: Packed, task: Any, *, with_model: bool = False) -> Future:
-        """Start a task."""
+    def submit(self, work: Packed, tasks: list[Any], *, with_model: bool = False) -> Future:
+        """Start some tasks, on one worker."""
         parcels = {}
         for key, data in work.model.items():
             if with_model or self._unsent.get(key):
                 parcels[key] = data
                 self._unsent[key] = max(self._unsent.get(key, 0) - 1, 0)
         parcels[work.key] = work.data
-        return self.executor.submit(worker.run, worker.release(), parcels, work.key, task)
+        return self.executor.submit(worker.run, worker.release(), parcels, work.key, tasks)
 
-    def result(self, future: Future, work: Packed, task: Any) -> Any:
-        """Wait for a task. A worker that lacks the model, as a new one does, is sent it."""
+    def result(self, future: Future, work: Packed, tasks: list[Any]) -> list[Any]:
+        """Wait for them. A worker that lacks the model, as a new one does, is sent it."""
         found = self._wait(future)
         if isinstance(found, worker.Missing):
-            found = self._wait(self.submit(work, task, with_model=True))
+            found = self._wait(self.submit(work, tasks, with_model=True))
         return found
 
     def _wait(self, future: Future) -> Any:

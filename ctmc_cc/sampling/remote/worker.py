@@ -50,8 +50,8 @@ def keep(parcels: dict[str, bytes]) -> None:
             _kept.popitem(last=False)
 
 
-def run(caller: str, parcels: dict[str, bytes], key: str, task: Any) -> Any:
-    """Apply the function in parcel `key` to a task. Returns Missing if it cannot be unpacked."""
+def run(caller: str, parcels: dict[str, bytes], key: str, tasks: list[Any]) -> Any:
+    """Apply the function in parcel `key` to each task. Returns Missing if it cannot be unpacked."""
     check_release(release(), caller)
     try:
         with _lock:
@@ -59,7 +59,7 @@ def run(caller: str, parcels: dict[str, bytes], key: str, task: Any) -> Any:
             work = _fetch(key)
     except Missing as missing:
         return missing  # not raised, since a cluster would log it as a failure
-    return work(task)
+    return [work(task) for task in tasks]
 
 
 def _fetch(key: str) -> Any:
