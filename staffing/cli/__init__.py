@@ -21,7 +21,6 @@ from staffing.cli import (
     solve,
     subgradient,
 )
-from staffing.cli.model_flags import with_model_flags
 from staffing.cli.running import INTERRUPTED
 
 app = typer.Typer(
@@ -44,7 +43,7 @@ for command in (
     convert.convert,
     example.example,
 ):
-    app.command()(with_model_flags(command))
+    app.command()(command)
 
 
 def _print_version(wanted: bool) -> None:

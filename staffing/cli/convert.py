@@ -1,32 +1,36 @@
 """`staffing convert`."""
 
-import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from staffing.cli import flags
-from staffing.cli.running import exit_on_trouble
+from staffing.cli.running import exit_on_trouble, print_model
+from staffing.cli.signatures import with_model_flags
 
 
+@with_model_flags
 def convert(
     model: flags.Model,
     output: Annotated[
         Path | None,
         Option(metavar="FILE.toml", help="Write the model file instead of printing it."),
     ] = None,
+    **given: Any,
 ) -> None:
     """Turn a forecast table or a ContactCenters XML file into a model file."""
     with exit_on_trouble():
         from ctmc_cc.errors import InputError
         from ctmc_cc.files.model_writer import model_text
         from ctmc_cc.files.output import check_output, write_whole
+        from staffing.cli.destinations import refuse_overwriting
         from staffing.cli.opening import Model
 
         if output:
             check_output(output, [".toml"])
-        source = Model(model)
+        source = Model(model, given)
+        refuse_overwriting([output] if output else [], source.files)
         if source.days():
             raise InputError("--day: a model file holds one plan. Name a day, or leave this out.")
         opened = source.open()
@@ -35,6 +39,5 @@ def convert(
         text = model_text(opened.data, heading=heading)
         if output:
             write_whole(output, text)
-        else:  # a model file is UTF-8, whatever the console's encoding
-            sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
-            sys.stdout.buffer.flush()
+        else:
+            print_model(text)

@@ -1,13 +1,12 @@
 """`staffing erlang`."""
 
 import re
-import sys
 from typing import Annotated, Any
 
 from typer import Option
 
 from staffing.cli import flags
-from staffing.cli.running import exit_on_trouble
+from staffing.cli.running import exit_on_trouble, present
 
 
 def _text(metavar: str, help_text: str) -> Any:
@@ -46,12 +45,11 @@ def erlang(
     """Erlang B, C and A for one queue: the agents needed, or what some agents reach."""
     with exit_on_trouble():
         from ctmc_cc.erlang import calculate
-        from ctmc_cc.errors import InputError, OptionError
-        from staffing.report.saving import as_json, check_output, save
+        from staffing.cli.destinations import destinations
+        from staffing.cli.opening import as_flags
 
-        if output:
-            check_output(output)
-        try:
+        destinations({"output": output})
+        with as_flags():
             answer = calculate(
                 volume=volume,
                 period=period,
@@ -66,14 +64,7 @@ def erlang(
                 no_queue=no_queue,
                 max_blocking=_share(max_blocking),
             )
-        except OptionError as error:
-            name, _, problem = str(error).partition(":")
-            raise InputError(f"--{name.replace('_', '-')}:{problem}") from None
-        if output:
-            save(answer, output)
-        print(as_json(answer.to_dict()) if json else answer)
-        for warning in answer.warnings:
-            print(f"Warning: {warning}", file=sys.stderr)
+        present(answer, json, output)
 
 
 def _share(text: str | None) -> Any:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from staffing.cli import flags
-from staffing.cli.running import exit_on_trouble
+from staffing.cli.running import exit_on_trouble, print_model, warn
 
 if TYPE_CHECKING:
     from ctmc_cc.fit.draft import Draft
@@ -72,13 +72,11 @@ def fit(
             for line in printable("\n\n".join(draft.findings)).splitlines():
                 print(textwrap.fill(line, 100, break_on_hyphens=False))
             print(f"\nWrote the model. Next: staffing solve {printable(str(output))}")
-        else:  # a model file is UTF-8, whatever the console's encoding
-            sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
-            sys.stdout.buffer.flush()
+        else:
+            print_model(text)
             if draft.comparison:
                 print(draft.comparison, file=sys.stderr)
-        for warning in draft.warnings:
-            print(f"Warning: {printable(warning)}", file=sys.stderr)
+        warn(draft.warnings)
 
 
 def _fitted(data: Path, given: dict[str, Any]) -> "Draft":

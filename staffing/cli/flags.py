@@ -6,13 +6,17 @@ from typing import Annotated
 from typer import Argument, Option
 
 Model = Annotated[
-    str, Argument(metavar="MODEL", help="A model file, or the name of a bundled example.")
+    str,
+    Argument(
+        metavar="MODEL",
+        help="A model file, a forecast (.xlsx, .csv), a ContactCenters .xml, or an example's name.",
+    ),
 ]
 Agents = Annotated[
     str | None,
     Option(
         metavar="LIST|FILE",
-        help="One number per group, such as 36,35,27, or the JSON of a solution or a schedule. "
+        help="One number per group, such as 36,35,27, a table, or a saved solution or schedule. "
         "Default: the model's own.",
     ),
 ]

@@ -1,24 +1,10 @@
 """The flags that complete a model. Every command that takes a MODEL gets them from here."""
 
 import functools
-import inspect
-from collections.abc import Callable, Mapping
-from contextvars import ContextVar
 from pathlib import Path
-from types import MappingProxyType
 from typing import Annotated, Any
 
-from typer import Argument, Option
-
-given: ContextVar[Mapping[str, Any]] = ContextVar("given", default=MappingProxyType({}))
-
-_MODEL = Annotated[
-    str,
-    Argument(
-        metavar="MODEL",
-        help="A model file, a forecast (.xlsx, .csv), a ContactCenters .xml, or an example's name.",
-    ),
-]
+from typer import Option
 
 
 def _flag(panel: str, metavar: str, text: str, kind: Any = str) -> Any:
@@ -27,7 +13,7 @@ def _flag(panel: str, metavar: str, text: str, kind: Any = str) -> Any:
 
 _completes = functools.partial(_flag, "Completing a forecast or a model")
 _reads = functools.partial(_flag, "If a table is misread or ambiguous")
-_FLAGS = {
+MODEL_FLAGS = {
     "target": _completes("80/20", "80% of calls answered within 20 s, by queue and interval."),
     "patience": _completes("DURATION", "The mean wait after which callers hang up, such as 3m."),
     "shrinkage": _completes("SHARE", "Paid time off the phones, such as 30%."),
@@ -41,28 +27,3 @@ _FLAGS = {
     "date_order": _reads("dmy|mdy|ymd", "For dates such as 3/4/2026."),
     "duration_unit": _reads("seconds|minutes", "For handle times that are bare numbers."),
 }
-
-
-def with_model_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """The command, with each flag that it lacks. Their values reach `running` through `given`."""
-    own = inspect.signature(command, eval_str=True).parameters
-    if "model" not in own:
-        return command
-    added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
-        for name, flag in _FLAGS.items()
-        if name not in own
-    ]
-
-    @functools.wraps(command)
-    def extended(**arguments: Any) -> None:
-        token = given.set({flag.name: arguments.pop(flag.name) for flag in added})
-        try:
-            command(**arguments)
-        finally:
-            given.reset(token)
-
-    kept = [p.replace(annotation=_MODEL) if p.name == "model" else p for p in own.values()]
-    vars(extended)["__signature__"] = inspect.Signature([*kept, *added])
-    extended.__annotations__ = {p.name: p.annotation for p in (*kept, *added)}
-    return extended

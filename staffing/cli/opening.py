@@ -2,18 +2,18 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ctmc_cc.errors import InputError, OptionError, suggest
 from ctmc_cc.files import model_file
 from ctmc_cc.files.choices import Choices
 from ctmc_cc.files.tables import Reading, is_table
 from staffing.agents_table import split_reading
-from staffing.cli import model_flags
 
-EACH = "each"
+_EACH = "each"
 
 # What the library would have the user add to a model file, which a forecast table is not.
 _FOR_TABLES = {
@@ -28,20 +28,21 @@ _FOR_TABLES = {
 class Model:
     """A command's MODEL, with the flags that were given."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, given: Mapping[str, Any]) -> None:
         with as_flags():
-            self.choices = Choices.of(model_flags.given.get())
+            self.choices = Choices.of(given)
         self.draft = _draft(name)
         self.agents_reading: Reading = self.choices.reading
         if forecast := self.choices.forecast or self.draft.forecast:
             reading, self.agents_reading = split_reading(self.choices.reading, forecast)
             self.choices = replace(self.choices, reading=reading)
+        self.files = [name, self.choices.forecast, self.draft.forecast]
         self._told: set[str] = set()
 
     def days(self) -> list[str]:
         """The days to take in turn, if --day each asks for that."""
         with as_flags():
-            each = self.choices.day == EACH
+            each = (self.choices.day or "").lower() == _EACH
             return model_file.days_of(self.draft, self.choices) if each else []
 
     def open(self, day: str | None = None) -> model_file.Opened:

@@ -2,7 +2,8 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
@@ -25,6 +26,27 @@ class Report(Protocol):
         """The JSON."""
 
 
+@dataclass(frozen=True)
+class Job:
+    """A center for a command to work on."""
+
+    center: "Center"
+    day: str  # which one, with --day each
+    given: Mapping[str, Any]  # every argument of the command
+
+    def options(self, **more: Any) -> dict[str, Any]:
+        """The shared flags as the library's keywords, with `more`."""
+        same = {name: self.given[name] for name in ("seed", "threads", "time_limit")}
+        renamed = {"executor": self.given["scheduler"], "progress": not self.given["quiet"]}
+        return same | renamed | more
+
+    def staffing(self, agents: str | None) -> Any:
+        """What the value of --agents stands for."""
+        from staffing.agents_file import read_agents
+
+        return read_agents(self.center, agents)
+
+
 @contextlib.contextmanager
 def exit_on_trouble() -> Iterator[None]:
     """Turn bad input and Ctrl-C into a message and an exit status."""
@@ -42,32 +64,35 @@ def exit_on_trouble() -> Iterator[None]:
         raise typer.Exit(INTERRUPTED) from None
 
 
-def run(model: str, work: Callable[["Center"], Report], as_json: bool, output: Path | None) -> None:
-    """Run a command's work on a model, or on each day of its forecast, and present the result."""
-    status = 0
+def run(work: Callable[..., Report], own: Mapping[str, Any], given: Mapping[str, Any]) -> None:
+    """Run a command's work on a model, or on each day of its forecast, and present the result.
+
+    `given` has every argument of the command, and `own` those that `work` takes.
+    """
+    status, model = 0, given["model"]
     with exit_on_trouble():
         from ctmc_cc.errors import Interrupted
         from staffing.agents_file import reading_tables
+        from staffing.cli.destinations import destinations, refuse_overwriting
         from staffing.cli.opening import Model, placed
-        from staffing.report.saving import check_output
 
-        if output:
-            check_output(output)
-        source = Model(model)
-        days = source.days() or [""]
-        outputs = [_of_day(output, day) for day in days]
-        for file in filter(None, outputs):
-            check_output(file)
-            refuse_overwriting(file, [Path(model), source.choices.forecast, source.draft.forecast])
+        destinations(given)
+        source = Model(model, given)
         # Every day is read before any is run, so that a bad one is found at once.
-        for opened, path in zip([source.open(day) for day in days], outputs, strict=True):
+        days = [(day, destinations(given, day)) for day in source.days() or [""]]
+        refuse_overwriting(
+            [path for _, files in days for path in files.values()],
+            [*source.files, given.get("agents"), given.get("against")],
+        )
+        for day, files, opened in [(day, files, source.open(day)) for day, files in days]:
+            output = files.pop("output", None)
             try:
                 with placed(model), reading_tables(source.agents_reading, source.tell):
-                    report = work(opened.center)
+                    report = work(Job(opened.center, day, given), **{**own, **files})
             except Interrupted as interrupt:
-                _present(cast(Report, interrupt.so_far), as_json, path, opened.notes)
+                present(cast(Report, interrupt.so_far), given["json"], output, opened.notes)
                 raise typer.Exit(INTERRUPTED) from None
-            _present(report, as_json, path, opened.notes)
+            present(report, given["json"], output, opened.notes)
             if getattr(report, "stopped", None) == "interrupted":
                 raise typer.Exit(INTERRUPTED)
             if getattr(report, "status", None) == "not_met":
@@ -76,24 +101,8 @@ def run(model: str, work: Callable[["Center"], Report], as_json: bool, output: P
         raise typer.Exit(status)
 
 
-def _of_day(output: Path | None, day: str) -> Path | None:
-    return output.with_stem(f"{output.stem}-{day.replace(' ', '-')}") if output and day else output
-
-
-def refuse_overwriting(output: Path, inputs: list[Path | None]) -> None:
-    """A result must not take the place of a file that it came from."""
-    from ctmc_cc.errors import InputError
-
-    for path in filter(None, inputs):
-        with contextlib.suppress(OSError):
-            if output.samefile(path):
-                raise InputError(
-                    f"{output}: the result would replace this input. Choose another name."
-                )
-
-
-def _present(report: Report, as_json: bool, output: Path | None, notes: list[str]) -> None:
-    from ctmc_cc.pages.text import printable
+def present(report: Report, as_json: bool, output: Path | None, notes: Sequence[str] = ()) -> None:
+    """Print a result and its warnings, and save it with the notes on its model."""
     from staffing.report.saving import as_json as json_text
     from staffing.report.saving import losses, save
 
@@ -102,5 +111,18 @@ def _present(report: Report, as_json: bool, output: Path | None, notes: list[str
     finally:  # a closed pipe must not cost the file
         if output:
             save(report, output, notes)
-    for warning in (*report.warnings, *losses(report, output)):
+    warn([*report.warnings, *losses(report, output)])
+
+
+def warn(warnings: Sequence[str]) -> None:
+    """Print warnings on standard error."""
+    from ctmc_cc.pages.text import printable
+
+    for warning in warnings:
         print(f"Warning: {printable(warning)}", file=sys.stderr)
+
+
+def print_model(text: str) -> None:
+    """A model file is UTF-8, whatever the console's encoding."""
+    sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+    sys.stdout.buffer.flush()

@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from staffing.cli import flags
-from staffing.cli.running import Report, refuse_overwriting, run
+from staffing.cli.running import Job, Report
+from staffing.cli.signatures import on_a_model
 
 if TYPE_CHECKING:
     from ctmc_cc import Center
 
 
+@on_a_model
 def sensitivity(
-    model: flags.Model,
+    job: Job,
     vary: Annotated[
         list[str] | None,
         Option(
@@ -35,46 +37,28 @@ def sensitivity(
         float | None,
         Option(metavar="SHARE", help="Stop at this half-width of the changes in service level."),
     ] = None,
-    seed: flags.Seed = 1,
-    threads: flags.Threads = None,
-    scheduler: flags.Scheduler = None,
-    time_limit: flags.TimeLimit = None,
-    json: flags.Json = False,
-    output: flags.Output = None,
-    quiet: flags.Quiet = False,
-) -> None:
+) -> Report:
     """Show what a change of volume, handle time, agents or any other key does."""
+    from staffing import sensitivity
 
-    def work(center: "Center") -> Report:
-        from staffing import sensitivity
-        from staffing.agents_file import read_agents
-
-        return sensitivity(
-            center,
-            read_agents(center, agents),
-            vary=vary or None,
-            against=None if against is None else _other(against, output),
-            engine=engine,
-            replications=replications,
-            precision=precision,
-            seed=seed,
-            threads=threads,
-            executor=scheduler,
-            time_limit=time_limit,
-            progress=not quiet,
-        )
-
-    run(model, work, json, output)
+    return sensitivity(
+        job.center,
+        job.staffing(agents),
+        vary=vary or None,
+        against=None if against is None else _other(against, job),
+        engine=engine,
+        replications=replications,
+        precision=precision,
+        **job.options(),
+    )
 
 
-def _other(name: str, output: Path | None) -> "Center":
+def _other(name: str, job: Job) -> "Center":
     """Named after its file, since an edited copy of a model usually keeps the old name."""
     from ctmc_cc.errors import InputError, OptionError
     from staffing.cli.opening import Model
 
     try:
-        if output:
-            refuse_overwriting(output, [Path(name)])
-        return Model(name).open().center.replace(name=Path(name).name)
+        return Model(name, job.given).open(job.day).center.replace(name=Path(name).name)
     except InputError as error:
         raise OptionError(f"against: {error}") from None

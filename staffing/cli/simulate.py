@@ -2,19 +2,18 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 from staffing.cli import flags
-from staffing.cli.running import Report, run
-
-if TYPE_CHECKING:
-    from ctmc_cc import Center
+from staffing.cli.running import Job, Report
+from staffing.cli.signatures import on_a_model
 
 
+@on_a_model
 def simulate(
-    model: flags.Model,
+    job: Job,
     agents: flags.Agents = None,
     engine: flags.Engine = "auto",
     design: Annotated[
@@ -35,53 +34,26 @@ def simulate(
     of_period: Annotated[
         int | None, Option(metavar="N", help="The period for --steady-state, counted from 1.")
     ] = None,
-    seed: flags.Seed = 1,
-    threads: flags.Threads = None,
-    scheduler: flags.Scheduler = None,
-    time_limit: flags.TimeLimit = None,
-    json: flags.Json = False,
-    output: flags.Output = None,
-    quiet: flags.Quiet = False,
-) -> None:
+) -> Report:
     """Estimate service levels, waits and occupancy for one staffing."""
-
-    shared: dict[str, Any] = {
-        "engine": engine,
-        "replications": replications,
-        "precision": precision,
-        "seed": seed,
-        "threads": threads,
-        "executor": scheduler,
-        "time_limit": time_limit,
-        "progress": not quiet,
-    }
-
-    def work(center: "Center") -> Report:
-        from ctmc_cc import simulate
-        from ctmc_cc.errors import OptionError
-        from staffing.agents_file import read_agents
-
-        staffing = read_agents(center, agents)
-        if steady_state and (design != "auto" or no_skip or trace):
-            raise OptionError("steady_state: it takes no --design, --no-skip or --trace. Drop one.")
-        if steady_state:
-            return _steady(center, staffing, of_period, shared)
-        if of_period is not None:
-            raise OptionError("of_period: this goes with --steady-state. Add that.")
-        if trace is not None:
-            from staffing.report.trace import save_trace
-
-            save_trace(center, staffing, seed, trace)
-        return simulate(center, staffing, design=design, skip=not no_skip, **shared)
-
-    run(model, work, json, output)
-
-
-def _steady(center: "Center", staffing: Any, period: int | None, shared: dict[str, Any]) -> Report:
-    from ctmc_cc import steady_state
+    import ctmc_cc as cc
     from ctmc_cc.errors import OptionError
+    from ctmc_cc.files.output import write_whole
+    from ctmc_cc.pages import Table
+    from staffing.report.csv_file import as_csv
 
-    try:
-        return steady_state(center, staffing, period=period, **shared)
-    except OptionError as error:  # --period is a period's length
-        raise OptionError(re.sub("^period:", "of_period:", str(error))) from None
+    center, staffing = job.center, job.staffing(agents)
+    options = job.options(engine=engine, replications=replications, precision=precision)
+    if steady_state:
+        if design != "auto" or no_skip or trace:
+            raise OptionError("steady_state: it takes no --design, --no-skip or --trace. Drop one.")
+        try:
+            return cc.steady_state(center, staffing, period=of_period, **options)
+        except OptionError as error:  # --period is a period's length
+            raise OptionError(re.sub("^period:", "of_period:", str(error))) from None
+    if of_period is not None:
+        raise OptionError("of_period: this goes with --steady-state. Add that.")
+    if trace is not None:
+        calls = cc.trace(center, staffing, seed=options["seed"])
+        write_whole(trace, as_csv(Table.of("Calls", calls)))
+    return cc.simulate(center, staffing, design=design, skip=not no_skip, **options)

@@ -1,40 +1,17 @@
 """`staffing solve`."""
 
-from typing import TYPE_CHECKING
-
 from staffing.cli import flags
-from staffing.cli.running import Report, run
-
-if TYPE_CHECKING:
-    from ctmc_cc import Center
+from staffing.cli.running import Job, Report
+from staffing.cli.signatures import on_a_model
 
 
+@on_a_model
 def solve(
-    model: flags.Model,
+    job: Job,
     engine: flags.SearchEngine = "auto",
-    seed: flags.Seed = 1,
-    threads: flags.Threads = None,
-    scheduler: flags.Scheduler = None,
     checkpoint: flags.Checkpoint = None,
-    time_limit: flags.TimeLimit = None,
-    json: flags.Json = False,
-    output: flags.Output = None,
-    quiet: flags.Quiet = False,
-) -> None:
+) -> Report:
     """Find the cheapest staffing that meets the targets, and verify it."""
+    from staffing import solve
 
-    def work(center: "Center") -> Report:
-        from staffing import solve
-
-        return solve(
-            center,
-            engine=engine,
-            seed=seed,
-            threads=threads,
-            executor=scheduler,
-            checkpoint=checkpoint,
-            time_limit=time_limit,
-            progress=not quiet,
-        )
-
-    run(model, work, json, output)
+    return solve(job.center, **job.options(engine=engine, checkpoint=checkpoint))

@@ -6,20 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ctmc_cc.files import output
+from ctmc_cc.files.output import write_whole
 from ctmc_cc.pages import Table, page_of
 
 FORMATS = (".html", ".xlsx", ".csv", ".json")
 
 
-def check_output(path: Path) -> None:
-    """Refuse a path that `save` could not write."""
-    output.check_output(path, FORMATS)
-
-
 def save(report: Any, path: Path, notes: Sequence[str] = ()) -> None:
     """Write a result in the format that the file's name asks for, with notes on its model."""
-    output.write_whole(path, _content(report, path.suffix.lower(), notes))
+    write_whole(path, _content(report, path.suffix.lower(), notes))
 
 
 def losses(report: Any, path: Path | None) -> list[str]:

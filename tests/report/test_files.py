@@ -18,9 +18,8 @@ from staffing.agents_file import read_agents
 from staffing.cli import app
 from staffing.report.csv_file import as_csv
 from staffing.report.saving import FORMATS, save
-from staffing.report.trace import save_trace
 from staffing.report.workbook import as_workbook
-from tests.report.conftest import FORMULA, HIDDEN, MAKERS, SALES, day
+from tests.report.conftest import FORMULA, HIDDEN, MAKERS, SALES
 
 
 def read_csv(path):
@@ -97,12 +96,17 @@ def test_csv_keeps_numbers_and_disarms_text():
     ]
 
 
-def test_a_trace_is_disarmed_too(tmp_path):
-    save_trace(day(), None, 1, tmp_path / "day.csv")
+def test_a_trace_is_disarmed_too(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    model = 'period = 60\ncalls.a = { volume = 50, handle_time = 1 }\ngroups."=1+1".calls = ["a"]'
+    (tmp_path / "m.toml").write_text(model)
+    line = ["simulate", "m.toml", "--replications", "2", "--agents"]
+    assert CliRunner().invoke(app, [*line, "3", "--trace", "day.csv"]).exit_code == 0
     header, *rows = read_csv(tmp_path / "day.csv")
-    assert {row[header.index("group")] for row in rows} - {""} == {"'=1+1", "_night;'@SUM(1)"}
-    with pytest.raises(cc.InputError, match=r"^trace: .*cannot write there"):
-        save_trace(day(), "not even agents", 1, tmp_path / "none" / "day.csv")
+    assert {row[header.index("group")] for row in rows} == {"'=1+1"}
+    refused = CliRunner().invoke(app, [*line, "not even agents", "--trace", "none/day.csv"])
+    assert refused.stderr.startswith("Error: --trace: none")
+    assert "cannot write there" in refused.stderr
 
 
 def test_workbook_text_is_never_markup(tmp_path):

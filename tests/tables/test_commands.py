@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 import ctmc_cc as cc
 from staffing.agents_file import read_agents
 from staffing.cli import app
+from staffing.search.checkpoint import Journal
 from tests.helpers import SHARED, needs_shared
 from tests.tables.common import LONG, save, workbook
 
@@ -62,6 +63,38 @@ def test_each_day_in_turn(folder):
         assert json.loads((folder / f"day-{day}.json").read_text())["agents"] == {"calls": [5]}
 
 
+def test_each_day_resumes_from_its_own_checkpoint(folder, monkeypatch):
+    save(folder, "day,time,calls,aht\nMon,8:00,40,180\nTue,8:00,90,180\n")
+    line = "solve f.csv --period 1h --target 80/20 --day each --threads 1 --checkpoint run.log"
+    run(f"{line} --output first.csv")
+    records = {path.name: path.read_bytes() for path in folder.glob("run*")}
+    assert records.keys() == {"run-Monday.log", "run-Tuesday.log"}
+
+    monkeypatch.setattr(Journal, "record", lambda *_: pytest.fail("it simulated again"))
+    run(f"{line} --output again.csv")
+    for day, agents in (("Monday", 4), ("Tuesday", 7)):
+        assert (folder / f"again-{day}.csv").read_text() == f"interval,calls\n08:00,{agents}\n"
+        assert (folder / f"first-{day}.csv").read_text() == f"interval,calls\n08:00,{agents}\n"
+
+
+def test_each_day_has_its_own_trace(folder):
+    save(folder, "day,time,calls,aht\nMon,8:00,10,180\nTue,8:00,100,180\n")
+    run("simulate f.csv --period 1h --day Each --agents 9 --replications 9 --trace t.csv")
+    monday, tuesday = (path.read_text().count("\n") for path in sorted(folder.glob("t*.csv")))
+    assert 1 < monday < 50 < tuesday
+
+
+def test_each_day_is_set_against_the_same_day(folder):
+    week = "day,time,calls,aht\nMon,8:00,40,180\nTue,8:00,60,180\n"
+    save(folder, week)
+    save(folder, week.replace("60", "90"), "g.csv")
+    run("sensitivity f.csv --against g.csv --period 1h --day each --agents 6 --output s.json")
+    for day, more in (("Monday", 0), ("Tuesday", 30)):
+        rows = json.loads((folder / f"s-{day}.json").read_text())["sensitivity"]
+        row = next(row for row in rows if row["measure"] == "offered")
+        assert abs(row["difference"] - more) <= 2 * row["difference_half_width"] + 1e-9
+
+
 def test_calls_wait_through_a_period_with_no_agents(folder):
     save(folder, "time,agents\n8:00,0\n9:00,30\n10:00,30\n", "a.csv")
     rows = json.loads(run("simulate f.csv --agents a.csv --json --threads 1").stdout)["measures"]
@@ -85,6 +118,11 @@ def test_calls_wait_through_a_period_with_no_agents(folder):
         ("solve f.csv --date-order iso", "--date-order: 'iso' is not known"),
         ("solve f.csv --day each", "--day: the table has no dates"),
         ("solve f.csv --target 80/20 --output f.csv", "would replace this input"),
+        ("simulate f.csv --agents 5 --trace f.csv", "f.csv: the result would replace this input"),
+        ("simulate m.toml --agents f.csv --output f.csv", "would replace this input"),
+        ("convert m.toml --output m.toml", "m.toml: the result would replace this input"),
+        ("solve m.toml --checkpoint p.json --output p.json", "p.json is also the --output"),
+        ("solve f.csv --day each --checkpoint .", "--checkpoint: .: this is a folder"),
         ("solve m.toml --day monday", "--day: this is for a forecast table"),
         ("convert f.csv --output f.csv", "End the name with .toml"),
     ],

@@ -1,0 +1,53 @@
+"""Typer reads a command's flags from its signature. These add the flags that commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from inspect import Parameter
+from typing import Any
+
+from staffing.cli import flags
+from staffing.cli.model_flags import MODEL_FLAGS
+from staffing.cli.running import Report, run
+
+Command = Callable[..., None]
+
+
+def _flag(name: str, annotation: Any, default: Any = None) -> Parameter:
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+_MODEL = Parameter("model", Parameter.POSITIONAL_OR_KEYWORD, annotation=flags.Model)
+_COMPLETING = [_flag(name, annotation) for name, annotation in MODEL_FLAGS.items()]
+_RUNNING = [
+    _flag("seed", flags.Seed, 1),
+    _flag("threads", flags.Threads),
+    _flag("scheduler", flags.Scheduler),
+    _flag("time_limit", flags.TimeLimit),
+    _flag("json", flags.Json, False),
+    _flag("output", flags.Output),
+    _flag("quiet", flags.Quiet, False),
+]
+
+
+def with_model_flags(command: Command) -> Command:
+    """The command, with the flags that complete a model in place of its `**given`."""
+    *own, _ = inspect.signature(command).parameters.values()
+    return _signed(command, [*own, *_COMPLETING])
+
+
+def on_a_model(work: Callable[..., Report]) -> Command:
+    """A command made of `work`, which takes a `Job` and then the command's own flags."""
+    _, *own = inspect.signature(work).parameters.values()
+
+    @functools.wraps(work)
+    def command(**given: Any) -> None:
+        run(work, {flag.name: given[flag.name] for flag in own}, given)
+
+    return _signed(command, [_MODEL, *own, *_RUNNING, *_COMPLETING])
+
+
+def _signed(command: Command, parameters: list[Parameter]) -> Command:
+    vars(command)["__signature__"] = inspect.Signature(parameters)
+    command.__annotations__ = {p.name: p.annotation for p in parameters}
+    return command
