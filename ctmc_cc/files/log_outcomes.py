@@ -9,7 +9,7 @@ from ctmc_cc.files.tables import Column, Table, names
 from ctmc_cc.fit.records import ABANDONED, ANSWERED, CUT_OFF
 from ctmc_cc.model.tables import Ints
 
-NOT_A_CALL, UNKNOWN = -1, -2
+NOT_A_CALL, _UNKNOWN = -1, -2
 
 _YES = "yes, y, true, 1, 1.0, x, ja, oui, si"
 _NO = "no, n, false, 0, 0.0, nein, nee, non"
@@ -53,9 +53,9 @@ def stated_outcomes(column: Column) -> Ints:
     """The outcome that each row's word stands for."""
     meanings = {key: outcome for outcome, words in _OUTCOMES.items() for key in _keys(words)}
     texts, codes = column.labels()
-    outcomes = np.array([meanings.get(names.key(text), UNKNOWN) for text in texts])[codes]
+    outcomes = np.array([meanings.get(names.key(text), _UNKNOWN) for text in texts])[codes]
     column.refuse(
-        outcomes == UNKNOWN,
+        outcomes == _UNKNOWN,
         "is not a known outcome. Write answered, abandoned, blocked or disconnected, or add "
         "--column outcome= to tell the answered calls by their times.",
     )

@@ -19,7 +19,7 @@ from ctmc_cc.model import values
 from ctmc_cc.model.center import Center
 from ctmc_cc.pages.text import printable
 
-MOST_MODEL_BYTES = 50_000_000
+_MOST_MODEL_BYTES = 50_000_000
 
 _EXAMPLES = resources.files("ctmc_cc") / "examples"
 
@@ -104,7 +104,7 @@ def draft(path: Path) -> Draft:
         data, notes = read_xml(path)
         return Draft(str(path), data, None, notes)
     notes = []
-    data = _parse(read_text(path, MOST_MODEL_BYTES, notes), str(path))
+    data = _parse(read_text(path, _MOST_MODEL_BYTES, notes), str(path))
     table = data.pop("forecast", None)
     if not isinstance(table, str | None):
         raise InputError(f"{path}: forecast: this must be a file's name. Put it in quotes.")

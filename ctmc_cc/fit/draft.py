@@ -55,8 +55,3 @@ def tidy(numbers: Floats | float, digits: int = 3) -> Any:
         if numbers >= 10 ** (digits - 1)
         else float(f"{numbers:.{digits}g}")
     )
-
-
-def counted(number: float, noun: str) -> str:
-    """Such as "1 day" or "6,988 calls"."""
-    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"

@@ -7,11 +7,11 @@ from scipy import special
 
 from ctmc_cc.fit import arrivals, goodness, mixtures
 from ctmc_cc.fit.days import WEEKDAYS, Grid, date_text, weekday_of
-from ctmc_cc.fit.draft import Draft, counted, tidy
+from ctmc_cc.fit.draft import Draft, tidy
 from ctmc_cc.fit.records import Records
 from ctmc_cc.model.tables import Floats, Ints
 from ctmc_cc.model.values import DAY, clock_text
-from ctmc_cc.pages.text import table
+from ctmc_cc.pages.text import counted, table
 
 _ODD_DAY = 2.0  # times the usual day's calls, or that many times fewer
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from ctmc_cc.errors import OptionError
 from ctmc_cc.fit import goodness
-from ctmc_cc.fit.draft import Draft, counted, tidy
+from ctmc_cc.fit.draft import Draft, tidy
 from ctmc_cc.fit.handle_times import FEWEST_VALUES, Averages, HandleTime, fit_handle_time
 from ctmc_cc.fit.patience import Waits, fit_patience
 from ctmc_cc.fit.records import ABANDONED, CallLog
 from ctmc_cc.model.tables import Ints
+from ctmc_cc.pages.text import counted
 
 _WIDEST_CV = 3.0
 _MOST_UNTIMED = 0.05  # of the hang-ups, for the rest to speak for them

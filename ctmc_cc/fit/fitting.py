@@ -5,7 +5,7 @@ import numpy as np
 from ctmc_cc import erlang
 from ctmc_cc.errors import InputError, OptionError
 from ctmc_cc.fit.days import Grid, make_grid, on_weekdays
-from ctmc_cc.fit.draft import Draft, Settings, counted
+from ctmc_cc.fit.draft import Draft, Settings
 from ctmc_cc.fit.draft_arrivals import add_arrivals, days_text
 from ctmc_cc.fit.draft_groups import add_groups
 from ctmc_cc.fit.draft_targets import add_targets, large_queues
@@ -17,6 +17,7 @@ from ctmc_cc.model.center import Center
 from ctmc_cc.model.distributions import moments
 from ctmc_cc.model.tables import Floats
 from ctmc_cc.model.values import DAY, clock_text, duration_text
+from ctmc_cc.pages.text import counted
 
 _USUAL_PERIOD, _SHORTEST_PERIOD = 1800.0, 900.0
 _MOST_QUEUES = 500

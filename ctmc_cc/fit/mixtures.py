@@ -8,7 +8,7 @@ from scipy import optimize, special
 
 from ctmc_cc.model.tables import Floats
 
-LEAST_VARIANCE, MOST_VARIANCE = 1e-7, 25.0  # the first is as good as no factor
+LEAST_VARIANCE, _MOST_VARIANCE = 1e-7, 25.0  # the first is as good as no factor
 _HALVINGS, _ROUNDS = 16, 8
 
 
@@ -30,7 +30,7 @@ def best_variance(counts: Floats, means: Floats, axis: int | tuple[int, ...]) ->
     Bisection solves thousands of these side by side.
     """
     low = np.full_like(counts.sum(axis, keepdims=True), np.log(LEAST_VARIANCE), dtype=float)
-    width = np.log(MOST_VARIANCE / LEAST_VARIANCE)
+    width = np.log(_MOST_VARIANCE / LEAST_VARIANCE)
     for _ in range(_HALVINGS):
         width /= 2
         shape = np.exp(-low - width)
@@ -76,7 +76,7 @@ def best_pair(counts: Floats, means: Floats, start: tuple[float, float]) -> tupl
         lambda logs: -joint_gain(counts, means, *np.exp(logs)),
         first,
         method="Nelder-Mead",
-        bounds=[np.log([LEAST_VARIANCE, MOST_VARIANCE])] * 2,
+        bounds=[np.log([LEAST_VARIANCE, _MOST_VARIANCE])] * 2,
         options={"initial_simplex": first + np.eye(3, 2), "xatol": 0.005, "fatol": 0.01},
     )
     daily, by_period = np.exp(found.x)
@@ -96,5 +96,5 @@ def best_with_own(counts: Floats, means: Floats, pair: tuple[float, float]) -> t
             bounds=np.log(daily) + np.array([-1.0, 1.0]),
             options={"xatol": 0.002},
         )
-        daily = float(np.clip(np.exp(found.x), LEAST_VARIANCE, MOST_VARIANCE))
+        daily = float(np.clip(np.exp(found.x), LEAST_VARIANCE, _MOST_VARIANCE))
     return daily, by_period

@@ -16,7 +16,6 @@ gives it `--output` in every format, `plot()` and its display in a notebook:
         )
 
 Pass users' names as they are: each format escapes them. Warnings are added from the result.
-A result with no `_page` gets a page made from its `to_dict()`.
 """
 
 from ctmc_cc.pages.parts import Chart, Page, Table, page_of

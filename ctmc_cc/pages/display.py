@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, cast
 
 from ctmc_cc.errors import InputError, suggest
 from ctmc_cc.pages import Chart, Page, page_of
-from ctmc_cc.pages.parts import plain_page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +26,7 @@ class Displayed:
         return as_figure(charts[name or next(iter(charts))])
 
     def _page(self) -> Page:
-        return plain_page(self)
+        raise NotImplementedError
 
     def _repr_html_(self) -> str:
         from ctmc_cc.pages.html import as_fragment

@@ -26,7 +26,7 @@ class Table:
     def of(cls, title: str, rows: Sequence[Mapping[str, Any]], **more: Any) -> Self:
         """A table of rows like those in the JSON."""
         headers = list(dict.fromkeys(key for row in rows for key in row))
-        return cls(title, headers, [[_flat(row.get(h)) for h in headers] for row in rows], **more)
+        return cls(title, headers, [[row.get(h) for h in headers] for row in rows], **more)
 
 
 @dataclass(frozen=True)
@@ -59,29 +59,6 @@ class Page:
 
 
 def page_of(result: Any) -> Page:
-    """A result's own page, or a plain one, with its warnings."""
-    page = result._page() if hasattr(result, "_page") else plain_page(result)
+    """A result's page, with its warnings."""
+    page: Page = result._page()
     return replace(page, title=page.title or "Center", warnings=result.warnings)
-
-
-def plain_page(result: Any) -> Page:
-    """The JSON's lists of rows as tables, and its other keys as lines."""
-    document = {key: value for key, value in result.to_dict().items() if key != "warnings"}
-    tables = {
-        key: Table.of(key.replace("_", " ").capitalize(), value)
-        for key, value in document.items()
-        if isinstance(value, list) and value and isinstance(value[0], dict)
-    }
-    return Page(
-        title=type(result).__name__,
-        lines=[f"{key}: {_flat(value)}" for key, value in document.items() if key not in tables],
-        sections=list(tables.values()),
-        sheets=list(tables.values()),
-        center=getattr(result, "center", None),
-    )
-
-
-def _flat(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return "; ".join(f"{key}: {_flat(item)}" for key, item in value.items())
-    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else value

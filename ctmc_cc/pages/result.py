@@ -11,7 +11,7 @@ from ctmc_cc.pages import series
 from ctmc_cc.pages.agent_charts import agents_chart, outbound_charts
 from ctmc_cc.pages.level_charts import level_charts
 from ctmc_cc.pages.parts import Chart, Page, Table
-from ctmc_cc.pages.summary import ENGINE_NAMES, FOOTNOTE
+from ctmc_cc.pages.summary import FOOTNOTE, how_run
 from ctmc_cc.pages.text import counted
 from ctmc_cc.result import Result
 from ctmc_cc.stats.measures import Key
@@ -26,8 +26,7 @@ def page(result: Result) -> Page:
         facts=agents_fact(result) | _facts(result),
         lines=[
             horizon(result.center),
-            f"{counted(result.replications, 'replication')} of {ENGINE_NAMES[result.engine]} in "
-            f"{result.seconds:.2f} s, seed {result.seed}. {FOOTNOTE}",
+            f"{how_run(result)} {FOOTNOTE}",
         ],
         sections=[*charts(result), *details(result)],
         sheets=[tables.agents_sheet(result), tables.interval_sheet(result), measures],

@@ -13,13 +13,13 @@ from ctmc_cc.pages.text import figure
 from ctmc_cc.result import Result
 from ctmc_cc.stats.measures import OUTBOUND, Key, is_share, level_within
 
-_OF_CALLS = {
+OF_CALLS = {
     "Service level": "service_level",
     "Abandoned": "abandon_rate",
     "Average wait": "average_wait",
 }
-_OF_PERIODS = _OF_CALLS | {"Occupancy": "occupancy"}
-_OF_OUTBOUND = ("Dialed", "Reached", "Answered", "Mismatches", "Mismatch rate")
+OF_PERIODS = OF_CALLS | {"Occupancy": "occupancy"}
+OF_OUTBOUND = ("Dialed", "Reached", "Answered", "Mismatches", "Mismatch rate")
 _RARE = ("blocked", "disconnected", "redials", "callbacks")
 _LONG = 50  # rows, past which a table is folded
 
@@ -37,27 +37,31 @@ def shown(title: str, headers: Sequence[str], rows: Sequence[Sequence], labels: 
     return Table(title, headers, rows, labels, folded=len(rows) > _LONG)
 
 
-def _and_all(names: list[str]) -> list[str | None]:
+def and_all(names: list[str]) -> list[str | None]:
+    """The names, and None for their total if there are several."""
     return [*names, *[None] * (len(names) > 1)]
+
+
+def extra_measures(result: Result) -> dict[str, str]:
+    """The measures of calls that only some centers have, by their headers."""
+    levels = {f"In {duration_text(s)}": level_within(s) for s in result.center.also_within or ()}
+    seen = [m for m in _RARE if Key(m) in result._places and result.estimate(m).value]
+    return levels | {measure.capitalize(): measure for measure in seen}
 
 
 def call_tables(result: Result) -> Iterator[Table]:
     """A row for each call type."""
-    center, measures = result.center, {"Offered": "offered"} | _OF_CALLS
-    measures |= {f"In {duration_text(s)}": level_within(s) for s in center.also_within or ()}
-    for measure in _RARE:
-        if Key(measure) in result._places and result.estimate(measure).value:
-            measures[measure.capitalize()] = measure
-    if names := _and_all(series.inbound_types(center)):
+    center, measures = result.center, {"Offered": "offered"} | OF_CALLS | extra_measures(result)
+    if names := and_all(series.inbound_types(center)):
         rows = [
             [name or "All", *_promise(result, name)]
             + [cell(result, Key(measure, name)) for measure in measures.values()]
             for name in names
         ]
         yield shown("Call types", ["Calls", "Target", "Within", *measures], rows)
-    if names := _and_all(series.outbound_types(center)):
+    if names := and_all(series.outbound_types(center)):
         rows = [[name or "All", *(cell(result, Key(m, name)) for m in OUTBOUND)] for name in names]
-        yield shown("Outbound calls", ["Calls", *_OF_OUTBOUND], rows)
+        yield shown("Outbound calls", ["Calls", *OF_OUTBOUND], rows)
 
 
 def _promise(result: Result, name: str | None) -> tuple[str, str]:
@@ -72,7 +76,7 @@ def _promise(result: Result, name: str | None) -> tuple[str, str]:
 def group_table(result: Result) -> Table:
     """A row for each group."""
     rows = []
-    for name in _and_all(list(result.agents)):
+    for name in and_all(list(result.agents)):
         counts = result.agents[name] if name else series.total_agents(result)
         span = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
         hours = sum(counts) * result.center.period / 3600
@@ -93,7 +97,7 @@ def period_tables(result: Result, headcount: Sequence[int] = ()) -> Iterator[Tab
     counts += [("Headcount", list(headcount))] * bool(headcount)
     rows = [[time, *(f"{n[p]:,}" for _, n in counts)] for p, time in enumerate(times)]
     yield shown("Agents by period", ["Period", *(name for name, _ in counts)], rows)
-    measures = {"Offered": "offered"} | _OF_PERIODS
+    measures = {"Offered": "offered"} | OF_PERIODS
     rows = [
         [time, *(cell(result, Key(measure, period=p)) for measure in measures.values())]
         for p, time in enumerate(times, 1)
@@ -116,7 +120,7 @@ def interval_sheet(result: Result, headcount: Sequence[int] = ()) -> Table:
         "load": series.load(result, series.inbound_types(center)).tolist(),
         "agents": series.total_agents(result),
         **({"headcount": headcount} if headcount else {}),
-        **{name: series.by_period(result, name)[0].tolist() for name in _OF_PERIODS.values()},
+        **{name: series.by_period(result, name)[0].tolist() for name in OF_PERIODS.values()},
     }
     headers = [*period_headers(center), *columns]
     rows = [

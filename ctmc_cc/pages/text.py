@@ -25,9 +25,9 @@ def one_line(text: str) -> str:
     return "".join(c if c.isprintable() or c in _SPELLING else repr(c)[1:-1] for c in text)
 
 
-def counted(number: int, noun: str) -> str:
+def counted(number: float, noun: str) -> str:
     """1 agent, 1,200 agents."""
-    return f"{number:,} {noun}" + "s" * (number != 1)
+    return f"{number:,.0f} {noun}" + "s" * (round(number) != 1)
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, labels: int = 1) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from ctmc_cc.model.center import threshold
 from ctmc_cc.model.values import DAY, duration_text
 from ctmc_cc.pages import Chart, Page, Table, drawing
-from ctmc_cc.pages.summary import ENGINE_NAMES
+from ctmc_cc.pages.summary import how_run
 from ctmc_cc.pages.text import as_text, figure, printable
 from staffing.whatif.odds import BINS, SHARES, Outlook, Risk
 from staffing.whatif.tails import Chance
@@ -52,8 +52,7 @@ def page(risk: Risk) -> Page:
 def _method(risk: Risk) -> list[str]:
     horizon = risk.center.periods * risk.center.period
     return [
-        f"{risk.replications:,} days of {ENGINE_NAMES[risk.engine]} in {risk.seconds:.2f} s, "
-        f"seed {risk.seed}.",
+        how_run(risk, "day"),
         f"Sampling design: {risk.design}.",
         *[f"A day here is the model's {duration_text(horizon)}."] * (horizon > DAY),
     ]

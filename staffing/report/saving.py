@@ -41,8 +41,7 @@ def _content(report: Any, suffix: str, notes: Sequence[str]) -> str | bytes:
         return as_workbook(page)
     from staffing.report.csv_file import as_csv
 
-    tables = filter(None, (page.csv, *page.sheets))
-    return as_csv(next(tables, None) or Table.of("Measures", report.to_dict()["measures"]))
+    return as_csv(page.csv or page.sheets[0])
 
 
 def as_json(document: dict[str, Any]) -> str:

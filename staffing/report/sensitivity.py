@@ -6,8 +6,8 @@ from functools import partial
 
 from ctmc_cc.model.values import duration_text
 from ctmc_cc.pages import Chart, Page, Table
-from ctmc_cc.pages.summary import ENGINE_NAMES, FOOTNOTE
-from ctmc_cc.pages.text import as_text, counted, figure, printable
+from ctmc_cc.pages.summary import FOOTNOTE, how_run
+from ctmc_cc.pages.text import as_text, figure, printable
 from ctmc_cc.result import Estimate
 from ctmc_cc.stats.measures import Key, is_share
 from staffing.report import sensitivity_charts as charts
@@ -56,11 +56,7 @@ def page(found: Sensitivity) -> Page:
 
 
 def _method(found: Sensitivity) -> str:
-    return (
-        f"{counted(found.replications, 'replication')} of {ENGINE_NAMES[found.engine]} on common "
-        f"random numbers in {found.seconds:.2f} s, seed {found.seed}.\n"
-        f"Sampling design: {found.design}."
-    )
+    return f"{how_run(found)}\nSampling design: {found.design}, on common random numbers."
 
 
 def _answer(found: Sensitivity) -> str:

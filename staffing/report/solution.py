@@ -10,10 +10,10 @@ from ctmc_cc.pages.text import as_text, figure, printable, table
 from staffing.search.targets import FLOORS
 from staffing.solution import Schedule, Solution
 
-_VERDICTS = {
+VERDICTS = {
     "verified": "verified: every target holds with 95% confidence",
     "undecided": "undecided: the estimates meet the targets, but not with 95% confidence",
-    "not_met": "not met: this staffing misses a target",
+    "not_met": "not met: this plan misses a target",
 }
 _MOST_TARGETS = 16
 _GROUPS_PER_TABLE = 14
@@ -32,7 +32,7 @@ def describe(solution: Solution) -> str:
 
 def _heading(solution: Solution) -> str:
     name = printable(solution.result.center.name) or "Center"
-    first = f"{name}: cost {solution.cost:,.2f}, {_VERDICTS[solution.status]}."
+    first = f"{name}: cost {solution.cost:,.2f}, {VERDICTS[solution.status]}."
     return "\n".join([first, saving_line(solution), _payroll_line(solution), method_line(solution)])
 
 

@@ -10,17 +10,11 @@ from ctmc_cc.pages.result_tables import agents_sheet, interval_sheet, shown
 from ctmc_cc.pages.summary import FOOTNOTE
 from ctmc_cc.pages.text import counted
 from staffing.report.shift_chart import shift_chart
-from staffing.report.solution import method_line, saving_line, shift_tables, target_table
+from staffing.report.solution import VERDICTS, method_line, saving_line, shift_tables, target_table
 from staffing.solution import Schedule, Solution
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_VERDICTS = {
-    "verified": "Verified: every target holds with 95% confidence.",
-    "undecided": "Undecided: the estimates meet the targets, but not with 95% confidence.",
-    "not_met": "Not met: this plan misses a target.",
-}
 
 
 def page(solution: Solution) -> Page:
@@ -36,7 +30,7 @@ def page(solution: Solution) -> Page:
         charts.append(Chart("progress", "How the search went", partial(_draw_progress, solution)))
     return Page(
         title=result.center.name or "Staffing plan",
-        answer=f"{_plan(solution)} {_VERDICTS[solution.status]}",
+        answer=f"{_plan(solution)} {VERDICTS[solution.status].capitalize()}.",
         status=solution.status,
         facts=_facts(solution),
         lines=[

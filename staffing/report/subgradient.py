@@ -10,7 +10,7 @@ from ctmc_cc.model.center import period_name
 from ctmc_cc.pages import Chart, Page, Table, drawing
 from ctmc_cc.pages.periods import clock_axis
 from ctmc_cc.pages.series import as_arrays
-from ctmc_cc.pages.summary import ENGINE_NAMES, FOOTNOTE
+from ctmc_cc.pages.summary import FOOTNOTE, how_run
 from ctmc_cc.pages.text import as_text, printable
 from ctmc_cc.result import Estimate
 from staffing.slopes import Subgradient
@@ -26,7 +26,7 @@ def describe(slopes: Subgradient) -> str:
     """For one period, groups by call types. For a day, periods by groups, for all calls."""
     heading = (
         f"{printable(slopes.center.name) or 'Center'}: points of service level gained per extra "
-        f"agent, adding {slopes.step} at a time.\n{_method(slopes)}"
+        f"agent, adding {slopes.step} at a time.\n{how_run(slopes)}"
     )
     if slopes.center.periods > 1:
         heading += "\nShown: all calls over the whole day. --json has call types and periods too."
@@ -39,21 +39,13 @@ def page(slopes: Subgradient) -> Page:
     return Page(
         title=slopes.center.name,
         answer=_answer(slopes),
-        lines=[f"Agents were added {slopes.step} at a time. {_method(slopes)} {FOOTNOTE}"],
+        lines=[f"Agents were added {slopes.step} at a time. {how_run(slopes)} {FOOTNOTE}"],
         sections=[
             Chart("gains", "What an extra agent adds, for all calls", partial(draw, slopes)),
             *_tables(slopes, len(slopes.center.groups) + len(slopes.center.calls)),
         ],
         sheets=[Table.of("Subgradient", slopes.rows())],
         center=slopes.center,
-        warnings=slopes.warnings,
-    )
-
-
-def _method(slopes: Subgradient) -> str:
-    return (
-        f"{slopes.replications:,} replications of {ENGINE_NAMES[slopes.engine]} in "
-        f"{slopes.seconds:.2f} s, seed {slopes.seed}."
     )
 
 

@@ -5,7 +5,7 @@ import errno
 import json
 import os
 import zipfile
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -121,22 +121,14 @@ def test_workbook_text_is_never_markup(tmp_path):
     assert b"hyperlink" not in sheets
 
 
-@dataclass
 class Plain:
-    warnings = ("mind <this>",)
+    warnings = ()
 
     def to_dict(self):
-        return {"seed": 7, "odds": [{"name": "<i>", "chance": 0.25, "tags": ["a", "b"]}]}
+        return {"seed": 7}
 
-
-def test_a_result_with_no_page_of_its_own(tmp_path):
-    assert saved(Plain(), tmp_path / "a.csv") == [
-        ["name", "chance", "tags"],
-        ["<i>", "0.25", "a, b"],
-    ]
-    save(Plain(), tmp_path / "a.html")
-    text = (tmp_path / "a.html").read_text(encoding="utf-8")
-    assert all(part in text for part in ("seed: 7", ">&lt;i&gt;</td>", "mind &lt;this&gt;"))
+    def _page(self):
+        return Page("Plain", sheets=[Table("Seeds", ["seed"], [[7]])])
 
 
 @pytest.mark.parametrize(

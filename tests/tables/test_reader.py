@@ -21,6 +21,11 @@ def column(folder, cells, header="value", **reading):
     return open_table(save(folder, text), ROLES, Reading(**reading)).need("value")
 
 
+def date_times(column):
+    date, clock, _ = tables.moments(column)
+    return date + clock
+
+
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [
@@ -71,11 +76,11 @@ def test_rows_that_are_not_data_are_left_out_and_named(tmp_path):
         (tables.dates, ["16/3/2026", "1/4/2026"], [MARCH_16, MARCH_16 + 16 * 86400]),
         (tables.dates, ["20260316"], MARCH_16),
         (
-            tables.date_times,
+            date_times,
             ["2026-03-16T06:00:00.000Z", "2026-03-16 06:00:00-05:00", "3/16/2026 6:00 AM"],
             MARCH_16 + 21600,
         ),
-        (tables.date_times, ["46097,25", str(MARCH_16 + 21600)], MARCH_16 + 21600),
+        (date_times, ["46097,25", str(MARCH_16 + 21600)], MARCH_16 + 21600),
     ],
 )
 def test_spellings(tmp_path, parse, cells, expected):
@@ -95,7 +100,7 @@ def test_spellings(tmp_path, parse, cells, expected):
         (tables.dates, ["3/3/2026", "3/4/2026"], "dmy for 2026-04-03, or .* mdy for 2026-03-04"),
         (tables.dates, ["13/3/2026", "3/13/2026"], "is not a date"),
         (tables.dates, ["2026-03-01", "March 2026"], "is not a date"),
-        (tables.date_times, ["2026-03-01 7:00", "8:00"], "has no date"),
+        (tables.dates, ["2026-03-01 7:00", "8:00"], "is not a date"),
     ],
 )
 def test_errors_name_the_file_row_and_column(tmp_path, parse, cells, message):
@@ -162,7 +167,7 @@ def test_files_past_the_limit_are_refused_unread(tmp_path):
         (tables.durations, (4.25, "h:mm:ss"), 367_200),
         (tables.clock_times, (0.479166666666, "h:mm AM/PM"), 41400),
         (tables.dates, dt.date(2026, 3, 16), MARCH_16),
-        (tables.date_times, dt.datetime(2026, 3, 16, 0, 30), MARCH_16 + 1800),
+        (date_times, dt.datetime(2026, 3, 16, 0, 30), MARCH_16 + 1800),
     ],
 )
 def test_typed_cells(tmp_path, parse, cell, expected):

@@ -9,7 +9,7 @@ from ctmc_cc.errors import InputError
 
 T = TypeVar("T")
 
-REQUIRED: Any = object()
+_REQUIRED: Any = object()
 
 
 @dataclass(eq=False)
@@ -34,12 +34,12 @@ class Node:
         """Stop with an error at this element."""
         raise InputError(f"{self.place(attribute)}: {problem}")
 
-    def get(self, name: str, parse: Callable[[str], T], default: Any = REQUIRED) -> T:
+    def get(self, name: str, parse: Callable[[str], T], default: Any = _REQUIRED) -> T:
         """An attribute."""
         self._asked.add(f"@{name}")
         if name in self.attributes:
             return self._parse(parse, self.attributes[name].strip(), name)
-        if default is REQUIRED:
+        if default is _REQUIRED:
             self.refuse(f"the attribute {name} is missing. {_add(name, list(self.attributes))}")
         return default
 

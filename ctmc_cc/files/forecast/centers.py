@@ -14,7 +14,7 @@ from ctmc_cc.model.limits import MOST_PERIODS
 from ctmc_cc.model.parts import CallType
 
 Data = dict[str, Any]
-WARM_UP = "30m"
+_WARM_UP = "30m"
 _NIGHT = 4 * 3600  # seconds without calls
 
 
@@ -27,8 +27,8 @@ def alone(forecast: Forecast, handle_time: float | None, notes: list[str]) -> Da
         data["closing"] = "disconnect"
         notes.append("Each day starts empty, and callers still waiting at its close are cut off.")
     elif forecast.volume[0].any():
-        data["warm_up"] = WARM_UP
-        notes.append(f"A warm-up of {WARM_UP} keeps the first interval from starting empty.")
+        data["warm_up"] = _WARM_UP
+        notes.append(f"A warm-up of {_WARM_UP} keeps the first interval from starting empty.")
     return data
 
 

@@ -18,7 +18,7 @@ from ctmc_cc.files.tables.table import Floats, Table, listing
 from ctmc_cc.files.tables.timing import day_text
 from ctmc_cc.model.values import DAY, clock_text, duration_text
 
-MOST_QUEUES = 1000
+_MOST_QUEUES = 1000
 NAMELESS = "calls"
 
 
@@ -87,9 +87,9 @@ class Sheet:
     def __init__(self, table: Table, times: Timeline, volumes: list[Series]) -> None:
         self.table, self.times, self.volumes = table, times, volumes
         self.queues = list(dict.fromkeys(name for one in volumes for name in one.names))
-        if len(self.queues) > MOST_QUEUES:
+        if len(self.queues) > _MOST_QUEUES:
             raise table.error(
-                f"it has more than {MOST_QUEUES:,} queues. Name the right column with --column "
+                f"it has more than {_MOST_QUEUES:,} queues. Name the right column with --column "
                 "queue=HEADER."
             )
 

@@ -1,32 +1,29 @@
 """The one reader of CSV, TSV and xlsx files, for forecasts, agent tables, history and call logs.
 
     roles = {"start": ["start", "date time"], "volume": ["calls", "offered"]}
-    table = open_table(path, roles, Reading(columns=column_flags(["volume=Presented"])))
+    table = open_table(path, roles, Reading(columns={"volume": "Presented"}))
     start, volume = table.need("start"), table.need("volume")    # or table.find(role): maybe None
-    seconds, calls = date_times(start), numbers(volume)
+    seconds, calls = clock_times(start), numbers(volume)
     volume.refuse(calls < 0, "is negative. Use zero or more.")
     table.report()                                               # lines for standard error
 
 Every parser takes a Column and returns one float per row, with NaN where the cell is blank ("",
-"-", "n/a", "NULL"). Dates and date-times are seconds since 1970 on the file's own clock, so that a
+"-", "n/a", "NULL"). Dates are seconds since 1970 on the file's own clock, so that a
 date plus a clock time is a date-time. Anything else that cannot be read raises InputError with the
 file, row, column and remedy. The remedies name the flags that stand for the fields of Reading.
 """
 
-from ctmc_cc.files.tables.moments import AmbiguousDates, clock_times, date_times, dates, moments
+from ctmc_cc.files.tables.moments import clock_times, dates, moments
 from ctmc_cc.files.tables.opening import is_table, open_table
 from ctmc_cc.files.tables.quantities import durations, numbers
-from ctmc_cc.files.tables.reading import Reading, column_flags
+from ctmc_cc.files.tables.reading import Reading
 from ctmc_cc.files.tables.table import Column, Table
 
 __all__ = [
-    "AmbiguousDates",
     "Column",
     "Reading",
     "Table",
     "clock_times",
-    "column_flags",
-    "date_times",
     "dates",
     "durations",
     "is_table",

@@ -6,8 +6,8 @@ import re
 from ctmc_cc.files.tables import names
 from ctmc_cc.model.values import DAY
 
-EPOCH = datetime.date(1970, 1, 1)
-EXCEL_EPOCH = (datetime.date(1899, 12, 30) - EPOCH).days * DAY
+_EPOCH = datetime.date(1970, 1, 1)
+_EXCEL_EPOCH = (datetime.date(1899, 12, 30) - _EPOCH).days * DAY
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 _NUMERIC = re.compile(r"(?:[^\W\d]{2,10}\.?,? )?(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.U)
@@ -30,15 +30,15 @@ def read_date(text: str, order: str) -> float:
     """Seconds from 1970 to the date's midnight. `order` counts where the text leaves it open."""
     try:
         if re.fullmatch(r"[2-6]\d{4}", text):
-            return EXCEL_EPOCH + int(text) * DAY
-        return (_date(text, order) - EPOCH).days * DAY
+            return _EXCEL_EPOCH + int(text) * DAY
+        return (_date(text, order) - _EPOCH).days * DAY
     except (ValueError, ArithmeticError):
         raise ValueError("is not a date. Write it like 2026-03-02.") from None
 
 
 def date_text(seconds: float) -> str:
     """The ISO date of a date-time."""
-    return str(EPOCH + datetime.timedelta(days=seconds // DAY))
+    return str(_EPOCH + datetime.timedelta(days=seconds // DAY))
 
 
 def weekday(text: str) -> int | None:

@@ -58,13 +58,6 @@ def clock_times(column: Column) -> Floats:
     return clock
 
 
-def date_times(column: Column) -> Floats:
-    """Seconds since 1970. A date alone is its midnight."""
-    date, clock, _ = moments(column)
-    column.refuse(np.isnan(date) & ~np.isnan(clock), "has no date. Write it like 2026-03-02 08:30.")
-    return date + np.nan_to_num(clock)
-
-
 class _Reader:
     """Reads cells, and keeps their dates as text until all are known."""
 

@@ -19,7 +19,7 @@ from ctmc_cc.files.tables.workbook import sheet_rows
 from ctmc_cc.files.text import as_text, read_bytes
 
 MOST_CELLS = 50_000_000
-MOST_COLUMNS = 16_384
+_MOST_COLUMNS = 16_384
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 _CELLS_AT_ONCE = 20_000  # few enough to stay in the processor's cache
@@ -86,8 +86,8 @@ def _rows(path: Path, table: Table, usual: set[str]) -> Iterator[list[str]]:
 
 
 def _fill(table: Table, headers: list[str], rows: Iterator[list[str]]) -> None:
-    if len(headers) > MOST_COLUMNS:
-        raise table.error(f"it has more than {MOST_COLUMNS:,} columns. Check its line ends.")
+    if len(headers) > _MOST_COLUMNS:
+        raise table.error(f"it has more than {_MOST_COLUMNS:,} columns. Check its line ends.")
     parts: list[list[np.ndarray]] = [[] for _ in headers]
     numbers, totals, first = [np.empty(0, np.int64)], [], len(table.titles) + 2
     while chunk := list(islice(rows, max(10, _CELLS_AT_ONCE // len(headers)))):
