@@ -196,6 +196,8 @@ def test_no_agents_answer_no_calls(more):
         ("--volume nan", "--volume: nan is not a finite number"),
         ("--volume 1e9", "more than 1,000,000 agents"),
         ("--handle-time 0", "--handle-time: this cannot be zero"),
+        ("--max-blocking 1", "--max-blocking: 1 could be 1% or 100%"),
+        ("--patience 3m --max-abandon 1.0", "--max-abandon: 1.0 could be 1% or 100%"),
         ("--agents -1", "--agents: -1 is negative"),
     ],
 )

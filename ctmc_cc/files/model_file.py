@@ -184,14 +184,19 @@ def _parse(text: str, source: str) -> Data:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: {_syntax_problem(text, str(error))}") from None
+        raise InputError(f"{source}: {_syntax_problem(text, str(error), source)}") from None
 
 
-def _syntax_problem(text: str, reason: str) -> str:
+def _syntax_problem(text: str, reason: str, source: str) -> str:
     place = re.search(r"at line (\d+)", reason)
     line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
-    return (
-        f"this is not valid TOML: {reason}. "
-        + (f"The line reads {line!r}. " if line else "")
-        + 'Give each key once, and put durations, times and shares in straight quotes: "30m".'
-    )
+    remedy = 'Give each key once, and put durations, times and shares in straight quotes: "30m".'
+    if "\u00a0" in line:
+        remedy = "Replace its no-break spaces with ordinary ones."
+    elif not source.lower().endswith(".toml"):
+        remedy = (
+            "If it is not a model file, end its name with .csv or .xlsx for a forecast, or .xml "
+            "for ContactCenters. A saved plan goes after --agents."
+        )
+    shown = f"The line reads {line!r}. " if line else ""
+    return f"this is not valid TOML: {reason}. {shown}{remedy}"

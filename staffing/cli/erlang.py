@@ -59,10 +59,10 @@ def erlang(
                 patience=patience,
                 shrinkage=shrinkage,
                 max_occupancy=_share(max_occupancy),
-                max_abandon=_share(max_abandon),
+                max_abandon=_rare_share("max_abandon", max_abandon),
                 max_average_wait=max_average_wait,
                 no_queue=no_queue,
-                max_blocking=_share(max_blocking),
+                max_blocking=_rare_share("max_blocking", max_blocking),
             )
         present(answer, json, output)
 
@@ -72,3 +72,12 @@ def _share(text: str | None) -> Any:
     if text is None or not re.fullmatch(r"\d*\.?\d+", text):
         return text
     return float(text) if float(text) <= 1 else f"{text}%"
+
+
+def _rare_share(name: str, text: str | None) -> Any:
+    """The same for a limit that is more often 1% than 100%."""
+    from ctmc_cc.errors import OptionError
+
+    if (share := _share(text)) == 1:
+        raise OptionError(f"{name}: {text} could be 1% or 100%. Write it with a % sign.")
+    return share

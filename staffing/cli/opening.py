@@ -20,6 +20,7 @@ _FOR_TABLES = {
     "nothing to staff for": "there is nothing to staff for. Add, say, --target 80/20.",
     "no staffing to simulate": "there is no staffing to simulate. Add --agents, or find one with "
     "`staffing solve`.",
+    "no service level to miss": "there is no service level to miss. Add, say, --target 80/20.",
     "shifts: the model has none": "a forecast has no shifts. Make it a model file with `staffing "
     'convert`, and add a table such as [shifts.full] with length = "8h" and starts = ["08:00"].',
 }
@@ -36,6 +37,8 @@ class Model:
         if forecast := self.choices.forecast or self.draft.forecast:
             reading, self.agents_reading = split_reading(self.choices.reading, forecast)
             self.choices = replace(self.choices, reading=reading)
+        elif not (is_table(given.get("agents") or "") or given.get("against")):
+            _refuse_reading_flags(name, given)
         self.files = [name, self.choices.forecast, self.draft.forecast]
         self._told: set[str] = set()
 
@@ -58,6 +61,15 @@ class Model:
         """Print the notes that are new."""
         model_file.tell([note for note in notes if note not in self._told])
         self._told.update(notes)
+
+
+def _refuse_reading_flags(name: str, given: Mapping[str, Any]) -> None:
+    for flag in ("column", "sheet", "decimal", "date_order", "duration_unit"):
+        if given.get(flag):
+            with as_flags():
+                raise OptionError(
+                    f"{flag}: this is for a table, and {name} has none. Leave it out."
+                )
 
 
 def _draft(name: str) -> model_file.Draft:

@@ -8,7 +8,7 @@ from ctmc_cc.pages import Chart, Page, Table, drawing
 from ctmc_cc.pages.display import Displayed
 from ctmc_cc.pages.result_tables import agents_sheet
 from ctmc_cc.pages.summary import FOOTNOTE
-from ctmc_cc.pages.text import as_text, figure, printable
+from ctmc_cc.pages.text import as_text, counted, figure, printable
 from ctmc_cc.result import Result, as_document
 from ctmc_cc.stats.measures import Key
 from ctmc_cc.stats.sums import half_widths
@@ -85,6 +85,8 @@ class Comparison(Displayed):
         )
 
     def _verdict(self) -> str:
+        if min(self.dtmc.replications, self.des.replications) < 2:
+            return "engines cannot be compared on one replication. Ask for more."
         worst = max(abs(row["z"] or 0.0) for row in self.rows())
         verb = "agree" if worst <= _AGREEING else "differ"
         return f"engines {verb}; the largest gap is {worst:.1f} standard errors."
@@ -92,8 +94,8 @@ class Comparison(Displayed):
     def _timings(self) -> list[str]:
         chain, detailed = self.engines()
         lines = [
-            f"{row['engine']}: {row['replications']:,} replications in {row['seconds']:.2f} s."
-            for row in (chain, detailed)
+            f"{one.engine}: {counted(one.replications, 'replication')} in {one.seconds:.2f} s."
+            for one in (self.dtmc, self.des)
         ]
         if chain["efficiency"] and detailed["efficiency"]:
             ratio = chain["efficiency"] / detailed["efficiency"]

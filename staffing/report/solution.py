@@ -38,11 +38,11 @@ def _heading(solution: Solution) -> str:
 
 def saving_line(solution: Solution) -> str:
     """The cost beside that of the usual practice."""
-    change = "less" if solution.saving >= 0 else "more"
+    change = f"{abs(solution.saving):.1%} {'less' if solution.saving > 0 else 'more'} than"
+    if abs(solution.saving) < 1e-9:
+        change = "the same as"
     usual = "shifts for " * isinstance(solution, Schedule) + "staffing each queue alone by Erlang C"
-    return (
-        f"That is {abs(solution.saving):.1%} {change} than {usual} ({solution.erlang_cost:,.2f})."
-    )
+    return f"That is {change} {usual} ({solution.erlang_cost:,.2f})."
 
 
 def _payroll_line(solution: Solution) -> str:

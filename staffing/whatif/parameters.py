@@ -97,7 +97,8 @@ def _walk(node: Any, path: Path, move: Move | None, found: list[float]) -> Any:
         raise ValueError("this is not a number. Name a key that is one, such as volume.")
     key, items = path[0], _items(node)
     if key not in items and not (key == "*" and isinstance(node, dict)):
-        raise ValueError(f"'{key}' is not in the model. {suggest(key, items) if items else ''}")
+        whole = "Name the key before it, which moves as a whole and in every period."
+        raise ValueError(f"'{key}' is not in the model. {suggest(key, items) if items else whole}")
     names = items if key == "*" else [key]
     changes = {name: _child(items[name], path, move, found) for name in names}
     changes = {name: new for name, new in changes.items() if new is not items[name]}

@@ -1,6 +1,7 @@
 """From what was asked to the centers that must be simulated."""
 
 import contextlib
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from staffing.whatif.parameters import Path
 
 _TORNADO = ("volume", "handle_time", "handle_time.cv", "patience", "agents", "busyness")
 _MOST_VARIATIONS = 200
+_LIKE_MINUTES = 30
 _NUDGE = Move("+", 1.0 + 1e-9, 0.0)
 
 
@@ -83,6 +85,8 @@ def _variations(
     path = parameters.find(center, name)
     unit, of_agents = parameters.unit(path), path[0] == "groups" and path[2:] == ("agents",)
     old = parameters.setting(center, path)
+    if path[-1] in ("handle_time", "patience"):
+        _refuse_bare_minutes(given)
     for move in (move for value in given for move in _checked(moves(value), unit)):
         if of_agents:
             columns = [path[1] in ("*", group) for group in center.groups]
@@ -95,6 +99,14 @@ def _variations(
         before, after = (s and float(f"{s:.8g}") for s in (old, new_setting))  # hides the nudge
         scenario = Scenario(tabulate(changed), base.agents)
         yield Variation(name, move.text, before, after, unit), scenario
+
+
+def _refuse_bare_minutes(given: list[Any]) -> None:
+    """A mean time of 3 is more likely meant as minutes than as seconds."""
+    for text in (value.strip() for value in given if isinstance(value, str)):
+        last = text.rpartition("..")[2]
+        if re.fullmatch(r"[\d.]+", text) and 0 < moves(last)[0].amount < _LIKE_MINUTES:
+            raise ValueError(f"{last} could be minutes or seconds. Write {last}m or {last}s.")
 
 
 def _checked(found: list[Move], unit: str) -> list[Move]:

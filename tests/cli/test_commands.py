@@ -69,6 +69,10 @@ def test_tables_and_json(folder, line, keys, words):
     assert json.loads((folder / "saved.json").read_text())["measures"] == document["measures"]
 
 
+def test_one_replication_shows_no_agreement():
+    assert "cannot be compared" in run("compare m.toml --agents 6 --replications 1").stdout
+
+
 def test_a_schedule_serves_as_agents(folder):
     run("schedule m.toml --output plan.json")
     plan = json.loads((folder / "plan.json").read_text())

@@ -53,6 +53,7 @@ def test_a_forecast_is_solved_and_its_reading_is_told():
     assert plan["status"] == "verified"
     assert plan["agents"] == {"calls": [4, 0, 5]}  # Erlang C's, for 2 and 3 erlangs
     assert "'aht' as handle_time" in result.stderr
+    assert "That is the same as staffing each" in run("solve f.csv --target 80/20").stdout
     assert "80% within 20s for each queue in every interval" in result.stderr
 
 
@@ -123,6 +124,11 @@ def test_calls_wait_through_a_period_with_no_agents(folder):
         ("convert m.toml --output m.toml", "m.toml: the result would replace this input"),
         ("solve m.toml --checkpoint p.json --output p.json", "p.json is also the --output"),
         ("solve f.csv --day each --checkpoint .", "--checkpoint: .: this is a folder"),
+        ("risk f.csv --agents 5", "f.csv: there is no service level to miss. Add, say, --target"),
+        ("solve m.toml --date-order dmy", "--date-order: this is for a table, and m.toml has none"),
+        ("solve f.csv --period 2h", "--period, which neither merges nor splits them"),
+        ("solve m.toml --forecast m.toml", "m.toml: a table is needed here"),
+        ("fit m.toml", "m.toml: a table is needed here"),
         ("solve m.toml --day monday", "--day: this is for a forecast table"),
         ("convert f.csv --output f.csv", "End the name with .toml"),
     ],
@@ -131,6 +137,24 @@ def test_bad_input(folder, line, message):
     result = run(line, 2)
     assert message in result.stderr
     assert (result.stdout, (folder / "f.csv").read_text()) == ("", SMALL)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("f.dat", SMALL, "end its name with .csv or .xlsx for a forecast"),
+        ("m.toml.txt", MODEL, "Rename it to end in .toml"),
+        ("m.toml", MODEL.replace(" ", "\u00a0", 1), "Replace its no-break spaces"),
+    ],
+)
+def test_a_file_that_is_not_what_it_seems(folder, name, text, message):
+    save(folder, text, name)
+    assert message in run(f"solve {name}", 2).stderr
+
+
+def test_a_period_shorter_than_the_rows_is_remarked():
+    assert "rows are 1h apart, and --period does not" in run("convert f.csv --period 30m").stderr
+    assert "apart" not in run("convert f.csv --period 1h").stderr
 
 
 def test_calls_that_no_shift_covers_are_named(folder):

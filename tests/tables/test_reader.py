@@ -62,6 +62,8 @@ def test_rows_that_are_not_data_are_left_out_and_named(tmp_path):
         (tables.numbers, ["1.204", "310,5", "-", "-2"], [1204, 310.5, np.nan, -2]),
         (tables.numbers, ["1,204", "0.125", "1e3"], [1204, 0.125, 1000]),
         (tables.numbers, ["1 204,5", "1'204", "1.204.000"], [1204.5, 1204, 1204000]),
+        (tables.numbers, ["2.582E+02"], [258.2]),
+        (tables.numbers, ["2,582E+02"], [258.2]),
         (tables.numbers, ["1,20,400.5"], [120400.5]),
         (tables.durations, ["310", "5:10", "0:05:10", "5m 10s", "5 min 10 sec", "PT5M10S"], 310),
         (tables.durations, ["05:10.5", "0:05:10,5", "0 days 00:05:10.500"], 310.5),

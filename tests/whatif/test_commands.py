@@ -58,6 +58,19 @@ def test_errors_name_the_flag(command):
         assert result.stderr.startswith(f"Error: {flag.replace(' ', ': ')}")
 
 
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        ("patience=3", "3 could be minutes or seconds. Write 3m or 3s."),
+        ("calls.sales.handle_time=3..6", "6 could be minutes or seconds"),
+        ("calls.sales.volume[1]=+10%", "Name the key before it"),
+    ],
+)
+def test_a_doubtful_change_is_refused(command, vary, message):
+    result = command(f"sensitivity 4.toml --vary {vary}")
+    assert (result.exit_code, message in result.stderr) == (2, True)
+
+
 def test_a_large_center_keeps_what_its_page_needs(monkeypatch):
     monkeypatch.setattr("ctmc_cc.sampling.scenarios._MOST_FIGURES", 0)
     base = staffing.sensitivity(small_day(), vary="volume", replications=20).result

@@ -27,7 +27,8 @@ class Timeline(NamedTuple):
         series.column.refuse(
             (abs(steps - np.round(steps)) > 1e-6) | (steps < 0) | (steps >= self.periods),
             f"is not at the start of one of the {duration_text(self.period)} intervals from "
-            f"{clock_text(self.first)}. Mend its time, or give their length with --period.",
+            f"{clock_text(self.first)}. Mend its time, or give the rows' own length with "
+            "--period, which neither merges nor splits them.",
         )
         return np.round(steps).astype(int).tolist()
 
@@ -66,6 +67,8 @@ def timeline(
 ) -> Timeline:
     """`period` is the user's word on the length; `usual` counts if the table cannot tell."""
     opening = _opening(volumes)
+    if period is not None:
+        _doubt_period(table, volumes, opening, period)
     period = period or _stated_length(volumes) or _spacing(table, volumes, opening) or usual
     if period is None:
         raise table.error("it does not show how long an interval is. Add, say, --period 30m.")
@@ -79,6 +82,19 @@ def timeline(
             f"{MOST_PERIODS:,}. Choose one day with --day, or plan them in turn with --day each."
         )
     return Timeline(float(starts.min()), period, periods, opening)
+
+
+def _doubt_period(
+    table: Table, volumes: list[Series], opening: float | None, period: float
+) -> None:
+    """A period shorter than every step between rows packs each row's calls into less time."""
+    starts = np.unique(np.concatenate([_starts(one, period, opening) for one in volumes]))
+    if len(starts) > 1 and period < (step := float(np.diff(starts).min())) < DAY:
+        table.note(
+            f"Its rows are {duration_text(step)} apart, and --period does not split them: each "
+            f"row's calls arrive within {duration_text(period)}, and none in the rest. Leave "
+            "--period out if that is not meant."
+        )
 
 
 def _starts(series: Series, period: float, opening: float | None) -> Floats:

@@ -73,6 +73,11 @@ def _are_units(row: list[str]) -> bool:
 
 def _rows(path: Path, table: Table, usual: set[str]) -> Iterator[list[str]]:
     data = read_bytes(path)
+    name = path.name.lower()
+    if name.endswith(".toml.txt"):  # as Notepad saves a model file
+        raise table.error("a name that ends in .txt is a table's. Rename it to end in .toml.")
+    if name.endswith((".toml", ".xml", ".json")):
+        raise table.error("a table is needed here. Give a CSV, TSV or .xlsx file.")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise table.error(
             "this is an old .xls workbook, or one with a password. Save it as .xlsx with no "

@@ -96,7 +96,9 @@ def _number_reader(column: Column) -> Callable[[str], float]:
             raise ValueError(_unreadable(text, "a number", "1204 or 310.5"))
         if "." not in text and "," not in text:
             return _finite(text)
-        if len(fitting) > 1:
+        if len(fitting) > 1 and "e" in text.lower():  # 2.582E+02 has no thousands
+            fitting = ["." if "." in text else ","]
+        elif len(fitting) > 1:
             fitting = [_settle(text, marks(), table)]
         elif table.separator and marks() - set(fitting):  # in a workbook, typed cells have a point
             raise ValueError(
