@@ -18,7 +18,7 @@ from ctmc_cc.pages.text import printable
 _WIDTH = 100
 _SECTIONS = ("calls", "groups", "shifts")
 _BY_NAME = ("handle_times", "wrap_ups", "ranks", "priorities", "busy_at_start")
-_DURATIONS = {
+DURATION_KEYS = {
     *("period", "warm_up", "remote_delay", "also_within", "full_time", "within", "early"),
     *("max_average_wait", "max_wait", "after", "length", "every", "when_wait", "over"),
     *("handle_time", "wrap_up", "patience", "delay", "fail_delay", "briefing", "recap"),
@@ -79,7 +79,7 @@ def _plain_table(table: Mapping[str, Any], key: str) -> Any:
     named = key in (*_SECTIONS, *_BY_NAME)
     inner = key if key in _BY_NAME else ""
     plain = {
-        name: _plain(item, ("handle_time" if inner in _DURATIONS else "") if named else name)
+        name: _plain(item, ("handle_time" if inner in DURATION_KEYS else "") if named else name)
         for name, item in table.items()
         if item is not None
     }
@@ -90,7 +90,7 @@ def _plain_table(table: Mapping[str, Any], key: str) -> Any:
 
 
 def _number(value: float, key: str) -> float | str:
-    if key in _DURATIONS and math.isfinite(value) and value >= 0:
+    if key in DURATION_KEYS and math.isfinite(value) and value >= 0:
         text = values.duration_text(value)
         if "e" not in text and values.duration(text) == value:
             return text

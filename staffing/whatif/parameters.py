@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ctmc_cc.errors import suggest
+from ctmc_cc.files.model_writer import DURATION_KEYS
 from ctmc_cc.model.base import Part
 from ctmc_cc.model.center import Center
 from ctmc_cc.model.distributions import Distribution, moments, stretched
@@ -15,8 +16,7 @@ from staffing.whatif.moves import Move
 
 Path = tuple[str, ...]  # keys from the center down; "*" is every call type or every group
 _TIMES = {"handle_time", "wrap_up", "patience", "after", "length", "delay", "briefing", "recap"}
-_DURATIONS = _TIMES | {"period", "warm_up", "remote_delay", "within", "max_wait", "early", "over"}
-_DURATIONS |= {"when_wait", "max_average_wait", "full_time", "mean", "min", "mode", "max"}
+_TIMES |= {"fail_delay"}
 _SHARES = {"balk", "chance", "warm", "accept", "reach", "efficiency", "absence", "period_absence"}
 _SHARES |= {"shrinkage", "level", "max_abandon", "max_occupancy", "cv"}
 _COUNTS = {"agents", "queue_capacity", "trunk_lines", "waiting_at_start", "extra", "periods"}
@@ -54,7 +54,7 @@ def _keys(name: str) -> Path:
 
 def unit(path: Path) -> str:
     """Which kind of number it is: "s" for a duration, "%" for a share, "#" for a count, or none."""
-    if path[-1] in _DURATIONS or path[-2:-1] in (("handle_times",), ("wrap_ups",)):
+    if path[-1] in DURATION_KEYS or path[-2:-1] in (("handle_times",), ("wrap_ups",)):
         return "s"
     return "%" if path[-1] in _SHARES else "#" * (path[-1] in _COUNTS)
 

@@ -71,6 +71,11 @@ def test_a_doubtful_change_is_refused(command, vary, message):
     assert (result.exit_code, message in result.stderr) == (2, True)
 
 
+def test_a_dialers_time_takes_a_duration(command):
+    line = "sensitivity blend --vary calls.outbound.dialer.fail_delay=5s --replications 5 --json"
+    assert json.loads(command(line).stdout)["sensitivity"][0]["setting"] == 5
+
+
 def test_a_large_center_keeps_what_its_page_needs(monkeypatch):
     monkeypatch.setattr("ctmc_cc.sampling.scenarios._MOST_FIGURES", 0)
     base = staffing.sensitivity(small_day(), vary="volume", replications=20).result
