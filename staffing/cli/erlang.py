@@ -1,13 +1,12 @@
 """`staffing erlang`."""
 
 import re
-import sys
 from typing import Annotated, Any
 
 from typer import Option
 
 from staffing.cli import flags
-from staffing.cli.running import exit_on_trouble
+from staffing.cli.running import exit_on_trouble, present
 
 
 def _text(metavar: str, help_text: str) -> Any:
@@ -46,12 +45,11 @@ def erlang(
     """Erlang B, C and A for one queue: the agents needed, or what some agents reach."""
     with exit_on_trouble():
         from ctmc_cc.erlang import calculate
-        from ctmc_cc.errors import InputError, OptionError
-        from staffing.report.saving import as_json, check_output, save
+        from staffing.cli.destinations import destinations
+        from staffing.cli.opening import as_flags
 
-        if output:
-            check_output(output)
-        try:
+        destinations({"output": output})
+        with as_flags():
             answer = calculate(
                 volume=volume,
                 period=period,
@@ -61,19 +59,12 @@ def erlang(
                 patience=patience,
                 shrinkage=shrinkage,
                 max_occupancy=_share(max_occupancy),
-                max_abandon=_share(max_abandon),
+                max_abandon=_rare_share("max_abandon", max_abandon),
                 max_average_wait=max_average_wait,
                 no_queue=no_queue,
-                max_blocking=_share(max_blocking),
+                max_blocking=_rare_share("max_blocking", max_blocking),
             )
-        except OptionError as error:
-            name, _, problem = str(error).partition(":")
-            raise InputError(f"--{name.replace('_', '-')}:{problem}") from None
-        if output:
-            save(answer, output)
-        print(as_json(answer.to_dict()) if json else answer)
-        for warning in answer.warnings:
-            print(f"Warning: {warning}", file=sys.stderr)
+        present(answer, json, output)
 
 
 def _share(text: str | None) -> Any:
@@ -81,3 +72,12 @@ def _share(text: str | None) -> Any:
     if text is None or not re.fullmatch(r"\d*\.?\d+", text):
         return text
     return float(text) if float(text) <= 1 else f"{text}%"
+
+
+def _rare_share(name: str, text: str | None) -> Any:
+    """The same for a limit that is more often 1% than 100%."""
+    from ctmc_cc.errors import OptionError
+
+    if (share := _share(text)) == 1:
+        raise OptionError(f"{name}: {text} could be 1% or 100%. Write it with a % sign.")
+    return share

@@ -2,24 +2,25 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ctmc_cc.errors import InputError, OptionError, suggest
 from ctmc_cc.files import model_file
 from ctmc_cc.files.choices import Choices
 from ctmc_cc.files.tables import Reading, is_table
 from staffing.agents_table import split_reading
-from staffing.cli import model_flags
 
-EACH = "each"
+_EACH = "each"
 
 # What the library would have the user add to a model file, which a forecast table is not.
 _FOR_TABLES = {
     "nothing to staff for": "there is nothing to staff for. Add, say, --target 80/20.",
     "no staffing to simulate": "there is no staffing to simulate. Add --agents, or find one with "
     "`staffing solve`.",
+    "no service level to miss": "there is no service level to miss. Add, say, --target 80/20.",
     "shifts: the model has none": "a forecast has no shifts. Make it a model file with `staffing "
     'convert`, and add a table such as [shifts.full] with length = "8h" and starts = ["08:00"].',
 }
@@ -28,20 +29,23 @@ _FOR_TABLES = {
 class Model:
     """A command's MODEL, with the flags that were given."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, given: Mapping[str, Any]) -> None:
         with as_flags():
-            self.choices = Choices.of(model_flags.given.get())
+            self.choices = Choices.of(given)
         self.draft = _draft(name)
         self.agents_reading: Reading = self.choices.reading
         if forecast := self.choices.forecast or self.draft.forecast:
             reading, self.agents_reading = split_reading(self.choices.reading, forecast)
             self.choices = replace(self.choices, reading=reading)
+        elif not (is_table(given.get("agents") or "") or given.get("against")):
+            _refuse_reading_flags(name, given)
+        self.files = [name, self.choices.forecast, self.draft.forecast]
         self._told: set[str] = set()
 
     def days(self) -> list[str]:
         """The days to take in turn, if --day each asks for that."""
         with as_flags():
-            each = self.choices.day == EACH
+            each = (self.choices.day or "").lower() == _EACH
             return model_file.days_of(self.draft, self.choices) if each else []
 
     def open(self, day: str | None = None) -> model_file.Opened:
@@ -57,6 +61,15 @@ class Model:
         """Print the notes that are new."""
         model_file.tell([note for note in notes if note not in self._told])
         self._told.update(notes)
+
+
+def _refuse_reading_flags(name: str, given: Mapping[str, Any]) -> None:
+    for flag in ("column", "sheet", "decimal", "date_order", "duration_unit"):
+        if given.get(flag):
+            with as_flags():
+                raise OptionError(
+                    f"{flag}: this is for a table, and {name} has none. Leave it out."
+                )
 
 
 def _draft(name: str) -> model_file.Draft:

@@ -6,20 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ctmc_cc.files import output
+from ctmc_cc.files.output import write_whole
 from ctmc_cc.pages import Table, page_of
 
 FORMATS = (".html", ".xlsx", ".csv", ".json")
 
 
-def check_output(path: Path) -> None:
-    """Refuse a path that `save` could not write."""
-    output.check_output(path, FORMATS)
-
-
 def save(report: Any, path: Path, notes: Sequence[str] = ()) -> None:
     """Write a result in the format that the file's name asks for, with notes on its model."""
-    output.write_whole(path, _content(report, path.suffix.lower(), notes))
+    write_whole(path, _content(report, path.suffix.lower(), notes))
 
 
 def losses(report: Any, path: Path | None) -> list[str]:
@@ -46,8 +41,7 @@ def _content(report: Any, suffix: str, notes: Sequence[str]) -> str | bytes:
         return as_workbook(page)
     from staffing.report.csv_file import as_csv
 
-    tables = filter(None, (page.csv, *page.sheets))
-    return as_csv(next(tables, None) or Table.of("Measures", report.to_dict()["measures"]))
+    return as_csv(page.csv or page.sheets[0])
 
 
 def as_json(document: dict[str, Any]) -> str:

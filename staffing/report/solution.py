@@ -10,10 +10,10 @@ from ctmc_cc.pages.text import as_text, figure, printable, table
 from staffing.search.targets import FLOORS
 from staffing.solution import Schedule, Solution
 
-_VERDICTS = {
+VERDICTS = {
     "verified": "verified: every target holds with 95% confidence",
     "undecided": "undecided: the estimates meet the targets, but not with 95% confidence",
-    "not_met": "not met: this staffing misses a target",
+    "not_met": "not met: this plan misses a target",
 }
 _MOST_TARGETS = 16
 _GROUPS_PER_TABLE = 14
@@ -32,17 +32,17 @@ def describe(solution: Solution) -> str:
 
 def _heading(solution: Solution) -> str:
     name = printable(solution.result.center.name) or "Center"
-    first = f"{name}: cost {solution.cost:,.2f}, {_VERDICTS[solution.status]}."
+    first = f"{name}: cost {solution.cost:,.2f}, {VERDICTS[solution.status]}."
     return "\n".join([first, saving_line(solution), _payroll_line(solution), method_line(solution)])
 
 
 def saving_line(solution: Solution) -> str:
     """The cost beside that of the usual practice."""
-    change = "less" if solution.saving >= 0 else "more"
+    change = f"{abs(solution.saving):.1%} {'less' if solution.saving > 0 else 'more'} than"
+    if abs(solution.saving) < 1e-9:
+        change = "the same as"
     usual = "shifts for " * isinstance(solution, Schedule) + "staffing each queue alone by Erlang C"
-    return (
-        f"That is {abs(solution.saving):.1%} {change} than {usual} ({solution.erlang_cost:,.2f})."
-    )
+    return f"That is {change} {usual} ({solution.erlang_cost:,.2f})."
 
 
 def _payroll_line(solution: Solution) -> str:

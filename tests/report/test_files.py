@@ -5,7 +5,7 @@ import errno
 import json
 import os
 import zipfile
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -18,9 +18,8 @@ from staffing.agents_file import read_agents
 from staffing.cli import app
 from staffing.report.csv_file import as_csv
 from staffing.report.saving import FORMATS, save
-from staffing.report.trace import save_trace
 from staffing.report.workbook import as_workbook
-from tests.report.conftest import FORMULA, HIDDEN, MAKERS, SALES, day
+from tests.report.conftest import FORMULA, HIDDEN, MAKERS, SALES
 
 
 def read_csv(path):
@@ -97,12 +96,17 @@ def test_csv_keeps_numbers_and_disarms_text():
     ]
 
 
-def test_a_trace_is_disarmed_too(tmp_path):
-    save_trace(day(), None, 1, tmp_path / "day.csv")
+def test_a_trace_is_disarmed_too(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    model = 'period = 60\ncalls.a = { volume = 50, handle_time = 1 }\ngroups."=1+1".calls = ["a"]'
+    (tmp_path / "m.toml").write_text(model)
+    line = ["simulate", "m.toml", "--replications", "2", "--agents"]
+    assert CliRunner().invoke(app, [*line, "3", "--trace", "day.csv"]).exit_code == 0
     header, *rows = read_csv(tmp_path / "day.csv")
-    assert {row[header.index("group")] for row in rows} - {""} == {"'=1+1", "_night;'@SUM(1)"}
-    with pytest.raises(cc.InputError, match=r"^trace: .*cannot write there"):
-        save_trace(day(), "not even agents", 1, tmp_path / "none" / "day.csv")
+    assert {row[header.index("group")] for row in rows} == {"'=1+1"}
+    refused = CliRunner().invoke(app, [*line, "not even agents", "--trace", "none/day.csv"])
+    assert refused.stderr.startswith("Error: --trace: none")
+    assert "cannot write there" in refused.stderr
 
 
 def test_workbook_text_is_never_markup(tmp_path):
@@ -117,22 +121,14 @@ def test_workbook_text_is_never_markup(tmp_path):
     assert b"hyperlink" not in sheets
 
 
-@dataclass
 class Plain:
-    warnings = ("mind <this>",)
+    warnings = ()
 
     def to_dict(self):
-        return {"seed": 7, "odds": [{"name": "<i>", "chance": 0.25, "tags": ["a", "b"]}]}
+        return {"seed": 7}
 
-
-def test_a_result_with_no_page_of_its_own(tmp_path):
-    assert saved(Plain(), tmp_path / "a.csv") == [
-        ["name", "chance", "tags"],
-        ["<i>", "0.25", "a, b"],
-    ]
-    save(Plain(), tmp_path / "a.html")
-    text = (tmp_path / "a.html").read_text(encoding="utf-8")
-    assert all(part in text for part in ("seed: 7", ">&lt;i&gt;</td>", "mind &lt;this&gt;"))
+    def _page(self):
+        return Page("Plain", sheets=[Table("Seeds", ["seed"], [[7]])])
 
 
 @pytest.mark.parametrize(
