@@ -122,7 +122,10 @@ def brute_force(months: int, replications: int | None) -> list:
     found = staffing.risk(center, days=days, replications=replications)
     return [
         *(f"{months * days:,}", "{:.3g} ({:.3g} to {:.3g})".format(missed / months, *bounds)),
-        *(f"{found.replications:,}", "{:.3g} ({:.3g} to {:.3g})".format(*found.miss())),
+        *(
+            f"{found.replications:,}",
+            "{0.value:.3g} ({0.low:.3g} to {0.high:.3g})".format(found.miss()),
+        ),
     ]
 
 

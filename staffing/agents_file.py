@@ -1,10 +1,8 @@
 """The value of `--agents`: a list of numbers, a table, or the JSON of a solution or a schedule."""
 
-import contextlib
 import json
 import re
-from collections.abc import Callable, Iterator
-from contextvars import ContextVar
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -23,21 +21,11 @@ from staffing.shifts import patterns
 
 Tell = Callable[[list[str]], None]
 
-_table_flags: ContextVar[tuple[Reading, Tell] | None] = ContextVar("table_flags", default=None)
 
-
-@contextlib.contextmanager
-def reading_tables(reading: Reading, tell: Tell) -> Iterator[None]:
-    """While this lasts, `read_agents` reads tables this way, and gives its notes to `tell`."""
-    token = _table_flags.set((reading, tell))
-    try:
-        yield
-    finally:
-        _table_flags.reset(token)
-
-
-def read_agents(center: Center, value: str | None) -> Any:
-    """The staffing that the flag gives, in a form that the library takes."""
+def read_agents(
+    center: Center, value: str | None, reading: Reading | None = None, tell: Tell | None = None
+) -> Any:
+    """The staffing that the flag gives. A table is read with `reading`; `tell` gets its notes."""
     if value is None:
         return None
     is_file = value.lower().endswith(".json") or is_table(value)
@@ -45,21 +33,21 @@ def read_agents(center: Center, value: str | None) -> Any:
         return [_number(item) for item in value.split(",")]
     try:
         if is_table(value):
-            return _from_table(center, Path(value)).T
+            return _from_table(center, Path(value), reading or Reading(), tell).T
         return _from_document(center, _read_json(Path(value))).T
     except InputError as error:
         named = str(error).startswith((f"{Path(value)}: ", f"{Path(value)}, sheet "))
         raise OptionError(f"agents: {error}" if named else f"agents: {value}: {error}") from None
 
 
-def _from_table(center: Center, path: Path) -> Ints:
-    reading, tell = _table_flags.get() or (Reading(), lambda notes: None)
+def _from_table(center: Center, path: Path, reading: Reading, tell: Tell | None) -> Ints:
     table = agents_table.open_agents(path, center, reading)
     if agents_table.has_shifts(table):
         agents = agents_on_shifts(center, {"shifts": agents_table.shift_rows(table, center)})
     else:
         agents = agents_table.agents_by_interval(table, center)
-    tell(table.report())
+    if tell:
+        tell(table.report())
     return agents
 
 

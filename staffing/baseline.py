@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ctmc_cc import erlang
+from ctmc_cc.erlang import formulas
 from ctmc_cc.model.attendance import working_share
 from ctmc_cc.model.center import DEFAULT_WITHIN, threshold
 from ctmc_cc.model.tables import Ints, Tables
@@ -58,8 +58,8 @@ def _agents_alone(tables: Tables, period: int, link: int) -> int:
     agents = max(math.floor(load) + 1, math.ceil(load / occupancy))
     for level, within, wait in promises:
         while (
-            erlang.late_share(load, agents, within / handle) > 1.0 - level
-            or erlang.average_wait(load, agents) * handle > wait
+            formulas.late_share(load, agents, within / handle) > 1.0 - level
+            or formulas.average_wait(load, agents) * handle > wait
         ):
             agents += 1
     return agents

@@ -11,6 +11,7 @@ import typer
 
 if TYPE_CHECKING:
     from ctmc_cc import Center
+    from staffing.cli.opening import Model
 
 BAD_INPUT, NOT_MET, INTERRUPTED = 2, 3, 130
 
@@ -33,6 +34,7 @@ class Job:
     center: "Center"
     day: str  # which one, with --day each
     given: Mapping[str, Any]  # every argument of the command
+    source: "Model"
 
     def options(self, **more: Any) -> dict[str, Any]:
         """The shared flags as the library's keywords, with `more`."""
@@ -44,7 +46,7 @@ class Job:
         """What the value of --agents stands for."""
         from staffing.agents_file import read_agents
 
-        return read_agents(self.center, agents)
+        return read_agents(self.center, agents, self.source.agents_reading, self.source.tell)
 
 
 @contextlib.contextmanager
@@ -72,7 +74,6 @@ def run(work: Callable[..., Report], own: Mapping[str, Any], given: Mapping[str,
     status, model = 0, given["model"]
     with exit_on_trouble():
         from ctmc_cc.errors import Interrupted
-        from staffing.agents_file import reading_tables
         from staffing.cli.destinations import destinations, refuse_overwriting
         from staffing.cli.opening import Model, placed
 
@@ -87,12 +88,12 @@ def run(work: Callable[..., Report], own: Mapping[str, Any], given: Mapping[str,
         for day, files, opened in [(day, files, source.open(day)) for day, files in days]:
             output = files.pop("output", None)
             try:
-                with placed(model), reading_tables(source.agents_reading, source.tell):
-                    report = work(Job(opened.center, day, given), **{**own, **files})
+                with placed(model):
+                    report = work(Job(opened.center, day, given, source), **{**own, **files})
             except Interrupted as interrupt:
-                present(cast(Report, interrupt.so_far), given["json"], output, opened.notes)
+                present(cast(Report, interrupt.so_far), given["json"], output, opened.notes, day)
                 raise typer.Exit(INTERRUPTED) from None
-            present(report, given["json"], output, opened.notes)
+            present(report, given["json"], output, opened.notes, day)
             if getattr(report, "stopped", None) == "interrupted":
                 raise typer.Exit(INTERRUPTED)
             if getattr(report, "status", None) == "not_met":
@@ -101,13 +102,16 @@ def run(work: Callable[..., Report], own: Mapping[str, Any], given: Mapping[str,
         raise typer.Exit(status)
 
 
-def present(report: Report, as_json: bool, output: Path | None, notes: Sequence[str] = ()) -> None:
+def present(
+    report: Report, as_json: bool, output: Path | None, notes: Sequence[str] = (), day: str = ""
+) -> None:
     """Print a result and its warnings, and save it with the notes on its model."""
     from staffing.report.saving import as_json as json_text
     from staffing.report.saving import losses, save
 
     try:
-        print(json_text(report.to_dict()) if as_json else report)
+        named = {"day": day} if day else {}
+        print(json_text(named | report.to_dict()) if as_json else report)
     finally:  # a closed pipe must not cost the file
         if output:
             save(report, output, notes)

@@ -34,6 +34,7 @@ class LocalSearch:
     def descend(self, level: int) -> None:
         """Move `search.current` down the merit, in long strides, until it stops falling."""
         search, trail, rounds = self._search, [], self._rounds // (1 + level)
+        window = max(2, rounds // 5)  # in a large day, slow gains hide in a few rounds' noise
         while rounds:
             start = search.current
             model = self._model(start, level)
@@ -51,7 +52,7 @@ class LocalSearch:
             rounds -= not (best.cost < start.cost and margins.min() > self._space.unit_cost)
             # Whole agents make the cost zigzag; with the margins valued at their prices it falls.
             trail.append(best.cost - float(merit.prices @ margins))
-            if _has_levelled(trail, max(0.1 * self._space.unit_cost, 5e-4 * best.cost)):
+            if _has_levelled(trail, window, max(0.1 * self._space.unit_cost, 5e-4 * best.cost)):
                 return
 
     def secure(self, start: Point) -> None:
@@ -200,6 +201,7 @@ class LocalSearch:
         return Merit(ceiling / 2, ceiling / edge, _MOST_PRICE * pressure)
 
 
-def _has_levelled(trail: list[float], tolerance: float) -> bool:
-    """Whether the last two values are about the same as the two before them."""
-    return len(trail) >= 4 and abs(sum(trail[-4:-2]) - sum(trail[-2:])) / 2 < tolerance
+def _has_levelled(trail: list[float], window: int, tolerance: float) -> bool:
+    """Whether the last `window` values are about the same as those before them."""
+    earlier, later = trail[-2 * window : -window], trail[-window:]
+    return len(earlier) == window and abs(sum(earlier) - sum(later)) / window < tolerance

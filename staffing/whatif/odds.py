@@ -80,7 +80,7 @@ class Risk(Displayed):
                 "target": outlook.target,
                 "within": threshold(self.center, name, in_period=False),
                 "days": days,
-                **chance._asdict(),
+                **vars(chance),
             }
             for name, outlook in self._outlooks.items()
             for days, chance in outlook.misses.items()
@@ -109,7 +109,7 @@ class Risk(Displayed):
 
     def _tables(self) -> dict[str, list[dict[str, Any]]]:
         quantiles = [
-            {"call_type": name, "share": share, **level._asdict()}
+            {"call_type": name, "share": share, **vars(level)}
             for name, outlook in self._outlooks.items()
             for share, level in outlook.quantiles.items()
         ]

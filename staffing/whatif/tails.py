@@ -7,8 +7,8 @@ month that could be put together from the days seen, and not just one month for 
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -24,7 +24,8 @@ _NOISE = 1e-12  # of the Fourier transform
 _UNSEEN = 3.0  # what was not seen in n days has a chance under 3 / n
 
 
-class Chance(NamedTuple):
+@dataclass(frozen=True)
+class Chance:
     """A probability and its 95% interval, which is not symmetric."""
 
     value: float

@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.linalg import expm
 
 import ctmc_cc as cc
-from ctmc_cc import erlang
+from ctmc_cc.erlang import formulas
 from tests.helpers import assert_near, both_engines, one_queue
 
 LONG = {"period": "50h", "warm_up": "10h"}
@@ -44,8 +44,8 @@ def test_erlang_c_and_a(engine, agents, patience):
     for measure, value in expected.items():
         assert_near(result.estimate(measure), value, label=measure)
     if patience is None:
-        assert_near(result.average_wait(), 180 * erlang.average_wait(10, agents))
-        assert 1 - erlang.late_share(10, agents, 20 / 180) == pytest.approx(
+        assert_near(result.average_wait(), 180 * formulas.average_wait(10, agents))
+        assert 1 - formulas.late_share(10, agents, 20 / 180) == pytest.approx(
             expected["service_level"]
         )
 
@@ -62,7 +62,7 @@ def test_pollaczek_khinchine(family, cv):
 def test_erlang_b(engine):
     center = one_queue(10, volume=10_000, handle_time=180, queue_capacity=0, **LONG)
     result = cc.simulate(center, engine=engine, replications=200)
-    assert_near(result.estimate("blocked"), 10_000 * erlang.blocking(10, 10))
+    assert_near(result.estimate("blocked"), 10_000 * formulas.blocking(10, 10))
 
 
 def test_patience_follows_its_distribution():
@@ -93,8 +93,8 @@ def test_a_call_keeps_the_handle_time_of_its_own_period():
 
 
 def test_erlang_formulas_hold_at_any_size():
-    assert erlang.delay_probability(143, 144) == pytest.approx(0.9013, abs=5e-5)
+    assert formulas.delay_probability(143, 144) == pytest.approx(0.9013, abs=5e-5)
     # Halfin and Whitt's limit, one standard deviation above the load.
     limit = 1 / (1 + stats.norm.cdf(1) / stats.norm.pdf(1))
-    assert erlang.delay_probability(490_000, 490_700) == pytest.approx(limit, abs=1e-3)
-    assert erlang.blocking(5000, 10) == pytest.approx(1 - 10 / 5000, abs=1e-5)
+    assert formulas.delay_probability(490_000, 490_700) == pytest.approx(limit, abs=1e-3)
+    assert formulas.blocking(5000, 10) == pytest.approx(1 - 10 / 5000, abs=1e-5)

@@ -5,7 +5,7 @@ import pytest
 
 import ctmc_cc as cc
 import staffing
-from ctmc_cc import erlang
+from ctmc_cc.erlang import formulas
 from ctmc_cc.jit import room
 from tests.helpers import assert_near, both_engines, error, one_queue
 
@@ -65,8 +65,8 @@ def test_a_queue_without_end(engine, monkeypatch):
 def test_fifty_thousand_agents(engine, lanes):
     center = one_queue(50_000, 200, 102_000, 100, queue_capacity=0, warm_up=800)
     result = cc.simulate_many(center, [None] * lanes, engine=engine, replications=12)[-1]
-    assert_near(result.occupancy(), 1.02 * (1 - erlang.blocking(51_000, 50_000)))
-    assert_near(result.estimate("blocked"), 102_000 * erlang.blocking(51_000, 50_000))
+    assert_near(result.occupancy(), 1.02 * (1 - formulas.blocking(51_000, 50_000)))
+    assert_near(result.estimate("blocked"), 102_000 * formulas.blocking(51_000, 50_000))
 
 
 @both_engines
@@ -94,7 +94,7 @@ def test_a_week_of_five_minute_periods(engine):
     result = cc.simulate(
         one_queue(4, "5m", 15, 60, periods=2016, warm_up="2h"), engine=engine, replications=40
     )
-    assert_near(result.service_level(), 1 - erlang.late_share(3, 4, 1 / 3))
+    assert_near(result.service_level(), 1 - formulas.late_share(3, 4, 1 / 3))
     assert_near(result.estimate("offered", period=2016), 15)
 
 

@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import binom
 
 import ctmc_cc as cc
-from ctmc_cc import erlang
+from ctmc_cc.erlang import formulas
 from tests.features.common import constant, logged, run, steady, story
 from tests.helpers import assert_near, both_engines, error, one_queue, with_groups
 
@@ -12,7 +12,7 @@ from tests.helpers import assert_near, both_engines, error, one_queue, with_grou
 @both_engines
 def test_efficiency_takes_agents_off_the_phones_but_not_off_the_roster(engine):
     result = run(steady(3, 5, group={"efficiency": 0.7}), 600, engine)  # 3.5 rounds to 4
-    assert_near(result.average_wait(), 60 * erlang.average_wait(3, 4))
+    assert_near(result.average_wait(), 60 * formulas.average_wait(3, 4))
     assert_near(result.occupancy(), 3 / 5)
     assert result.warnings == ()
 
@@ -20,7 +20,7 @@ def test_efficiency_takes_agents_off_the_phones_but_not_off_the_roster(engine):
 @pytest.mark.parametrize("key", ["absence", "period_absence"])
 def test_absence_mixes_erlang_b(key):
     result = run(steady(3, 5, group={key: 0.3}, queue_capacity=0), 2000)
-    blocked = sum(binom.pmf(n, 5, 0.7) * erlang.blocking(3, n) for n in range(6))
+    blocked = sum(binom.pmf(n, 5, 0.7) * formulas.blocking(3, n) for n in range(6))
     assert_near(result.estimate("blocked"), 1800 * blocked)
 
 

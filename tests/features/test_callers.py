@@ -5,7 +5,7 @@ import math
 import pytest
 
 import ctmc_cc as cc
-from ctmc_cc import erlang
+from ctmc_cc.erlang import formulas
 from tests.features.common import constant, logged, mean, run, stationary, steady, story
 from tests.helpers import assert_near, both_engines, one_queue
 
@@ -14,7 +14,7 @@ EVENTS = ("call_type", "arrived", "wait", "outcome", "handle_time")
 
 def test_trunk_lines_give_erlang_b():
     result = run(steady(4, 9, {"wrap_up": 1e-3}, handle_time=constant(60), trunk_lines=5))
-    assert_near(result.estimate("blocked"), 2400 * erlang.blocking(4, 5))
+    assert_near(result.estimate("blocked"), 2400 * formulas.blocking(4, 5))
 
 
 def test_wrap_up_holds_no_line():
@@ -50,7 +50,7 @@ def test_returns_make_a_jackson_network(engine):
         steady(1.5, 4, {"returns": {"chance": 0.5, "after": "3m"}}, warm_up="2h"), 600, engine
     )
     assert_near(result.estimate("offered"), 1800)
-    assert_near(result.estimate("queue_length"), 3 * erlang.average_wait(3, 4))
+    assert_near(result.estimate("queue_length"), 3 * formulas.average_wait(3, 4))
 
 
 def two_steps(first, second=None, agents=(1, 1), **center):
@@ -69,7 +69,7 @@ def test_cold_transfers_make_a_jackson_network(engine):
     first = {"volume": 1800, "handle_time": 60, "transfers": [{"to": "b", "chance": 0.5}]}
     result = run(two_steps(first, {"handle_time": 60}, (4, 2), warm_up="2h"), 600, engine)
     assert_near(result.estimate("offered", "b"), 900)
-    assert_near(result.estimate("queue_length", "b"), 1.5 * erlang.average_wait(1.5, 2))
+    assert_near(result.estimate("queue_length", "b"), 1.5 * formulas.average_wait(1.5, 2))
 
 
 @pytest.mark.parametrize(
@@ -98,8 +98,8 @@ def test_a_conference_holds_both_agents_or_is_skipped():
 
 def test_callers_who_all_take_a_callback_wait_as_in_erlang_c():
     result = run(steady(3, 4, {"patience": 5, "callback": {"accept": 1}}), 600)
-    assert_near(result.average_wait(), 60 * erlang.average_wait(3, 4))
-    assert_near(result.estimate("callbacks"), 1800 * erlang.delay_probability(3, 4))
+    assert_near(result.average_wait(), 60 * formulas.average_wait(3, 4))
+    assert_near(result.estimate("callbacks"), 1800 * formulas.delay_probability(3, 4))
 
 
 def test_a_callback_is_offered_only_behind_a_long_wait():
@@ -133,7 +133,9 @@ def test_disconnection_when_the_last_agent_leaves():
 def test_several_thresholds(engine):
     result = run(steady(3, 4, also_within=["5s", "1m"]), 600, engine)
     for seconds in (5, 60):
-        assert_near(result.service_level(within=seconds), 1 - erlang.late_share(3, 4, seconds / 60))
+        assert_near(
+            result.service_level(within=seconds), 1 - formulas.late_share(3, 4, seconds / 60)
+        )
     assert "In 60s" in str(result)
 
 

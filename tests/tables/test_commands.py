@@ -59,8 +59,12 @@ def test_a_forecast_is_solved_and_its_reading_is_told():
 
 def test_each_day_in_turn(folder):
     save(folder, "day,time,calls,aht\nMon,8:00,40,180\nTue,8:00,60,180\n")
-    run("simulate f.csv --period 1h --day each --agents 5 --replications 9 --output day.json")
+    line = "simulate f.csv --period 1h --day each --agents 5 --replications 9 --output day.json"
+    printed = run(f"{line} --json").stdout
     for day in ("Monday", "Tuesday"):
+        document, end = json.JSONDecoder().raw_decode(printed := printed.lstrip())
+        assert document["day"] == day
+        printed = printed[end:]
         assert json.loads((folder / f"day-{day}.json").read_text())["agents"] == {"calls": [5]}
 
 
