@@ -1,5 +1,9 @@
-"""How time and memory grow with volume and replications, and how fast the command starts."""
+"""How time and memory grow with the work, and how fast the command starts and stops."""
 
+import signal
+import subprocess
+import sys
+import time
 import tracemalloc
 from collections.abc import Iterator
 from functools import partial
@@ -39,9 +43,40 @@ def starts(repeats: int) -> Iterator[list]:
         yield [f"`staffing {line}`", f"{seconds:.2f}"]
 
 
+def _interrupt(line: list[str], after: float) -> float:
+    """Seconds from a Ctrl-C to the end of the process."""
+    with subprocess.Popen(
+        [sys.executable, "-m", "staffing", *line],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),  # a shell may ignore it
+    ) as process:
+        time.sleep(after)
+        start = time.perf_counter()
+        process.send_signal(signal.SIGINT)
+        if process.wait() not in (130, -signal.SIGINT):
+            raise SystemExit(f"{' '.join(line)} ended with {process.returncode}, not by Ctrl-C.")
+        return time.perf_counter() - start
+
+
+def interrupts(quick: bool) -> Iterator[list]:
+    """Each command is interrupted at several moments, so as to meet each of its phases."""
+    cases = [
+        ("simulate", "three-skills", ["--replications", "1000000"], (1, 3)),
+        ("solve", "three-skills", [], (1, 2, 3, 5)),
+        ("solve", "large-65x89", [], (2, 4, 8, 16)),
+        ("schedule", "day-20x35", [], (2, 3, 4, 6, 8, 11, 14, 20, 30)),
+    ]
+    for command, name, more, moments in cases[:1] if quick else cases:
+        line = [command, common.model_argument(name), *more]
+        seconds = [_interrupt(line, after) for after in moments[: 1 if quick else None]]
+        yield [f"`staffing {command} {name}`", ", ".join(f"{s:.2f}" for s in seconds)]
+
+
 if __name__ == "__main__":
     quick = common.flags(__doc__).quick
     common.print_table(["command", "seconds"], starts(1 if quick else 5))
+    common.print_table(["command", "seconds from Ctrl-C to its end"], interrupts(quick))
     common.print_table(
         ["engine", "ten times the", "time", "working memory (MB)"], growth(4 if quick else 200)
     )

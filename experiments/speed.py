@@ -15,7 +15,8 @@ import staffing
 from experiments import common
 from experiments.peers import Timing, contactcenters
 
-RUNS = 6  # the shortest counts, on both sides
+# The sides take turns, so that a slow spell of the host falls on both. The shortest run counts.
+TURNS, RUNS = 3, 6
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
 
 
@@ -74,22 +75,26 @@ def _check(case: Case, peer: Timing, replications: int) -> str:
     return f"{gap:+.1f}"
 
 
+def time_peer(case: Case) -> tuple[float, str]:
+    """ContactCenters' seconds per replication, and how well it agrees."""
+    if not contactcenters.available():
+        return float("nan"), "-"
+    center, engine = common.model(case.model), "des" if case.kind == "des" else "dtmc"
+    timing = contactcenters.run(center, _staffings(case), engine=engine, replications=case.theirs)
+    return timing.seconds / case.theirs, _check(case, timing, case.theirs)
+
+
 def beside_contactcenters(
-    cases: list[Case], ratios: dict[str, float], avx2: bool
+    cases: list[Case], ratios: dict[str, float], full: bool
 ) -> Iterator[list]:
     """One row per case."""
-    os.environ.update(AVX2 if avx2 else {})  # numba has read it already, so only children see it
+    os.environ.update(AVX2 if full else {})  # numba has read it already, so only children see it
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
         for case in cases:
-            peer, agreement = float("nan"), "-"
-            if contactcenters.available():
-                center, engine = common.model(case.model), "des" if case.kind == "des" else "dtmc"
-                timing = contactcenters.run(
-                    center, _staffings(case), engine=engine, replications=case.theirs
-                )
-                peer, agreement = timing.seconds / case.theirs, _check(case, timing, case.theirs)
-            ours = time_ours(case)[0]
-            limited = child.submit(time_ours, case).result()[0] if avx2 else float("nan")
+            turns = [(*time_peer(case), time_ours(case)[0]) for _ in range(TURNS if full else 1)]
+            peer, agreement = min(turn[:2] for turn in turns)
+            ours = min(turn[2] for turn in turns)
+            limited = child.submit(time_ours, case).result()[0] if full else float("nan")
             ratios[f"{case.label}, {case.model}"] = peer / ours
             times = (f"{1000 * seconds:,.2f}" for seconds in (peer, ours, limited))
             yield [
@@ -137,7 +142,7 @@ def main() -> None:
             "ratio",
             "ratio, AVX2",
         ],
-        beside_contactcenters(cases, ratios, avx2=not flags.quick),
+        beside_contactcenters(cases, ratios, full=not flags.quick),
     )
     if find_spec("ciw") and find_spec("simpy"):
         headers = ["peer", "model", "gap (s.e.)", "ms", "our DTMC", "our detailed simulator"]

@@ -1,6 +1,5 @@
 """Plain-text tables and numbers."""
 
-import io
 import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
@@ -32,21 +31,16 @@ def counted(number: float, noun: str) -> str:
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, labels: int = 1) -> str:
     """Aligned columns: the first `labels` to the left, the numbers after them to the right."""
-    from rich.box import Box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    from rich.cells import cell_len  # its Table takes a second for a large schedule
 
-    grid = Table(
-        box=Box("    \n    \n -  \n" + "    \n" * 5), show_edge=False, padding=(0, 1, 0, 0)
-    )
-    for number, header in enumerate(headers):
-        grid.add_column(Text(printable(header)), justify="left" if number < labels else "right")
-    for row in rows:
-        grid.add_row(*(Text(printable(str(cell))) for cell in row))
-    page = io.StringIO()
-    Console(file=page, width=100_000, color_system=None, force_jupyter=False).print(grid)
-    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+    columns = []
+    for number, column in enumerate(zip(headers, *rows, strict=True)):
+        cells = [one_line(printable(str(cell))) for cell in column]
+        width = max(map(cell_len, cells))
+        gaps = ((cell, " " * (width - cell_len(cell))) for cell in cells)
+        head, *body = (cell + gap if number < labels else gap + cell for cell, gap in gaps)
+        columns.append([head + " ", "-" * (width + 1), *(cell + " " for cell in body)])
+    return "\n".join(" ".join(line).rstrip() for line in zip(*columns, strict=True))
 
 
 def as_text(part: "Table") -> str:

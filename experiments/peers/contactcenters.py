@@ -32,6 +32,8 @@ NAMESPACE = "http://www.iro.umontreal.ca/lecuyer/contactcenters"
 # The serial collector keeps all work on one core; a fixed heap is not resized while being timed.
 JVM_OPTIONS = ("-XX:+UseSerialGC", "-Xms512m", "-Xmx512m")
 
+_tuned: dict[tuple[str, ...], list[Any]] = {}  # the fastest settings, by the inputs
+
 
 def available() -> bool:
     """Whether there is a build of ContactCenters, and a Java to run it."""
@@ -62,9 +64,9 @@ def run(
         paths = [Path(folder, name) for name in files]
         for path in paths:
             path.write_text(files[path.name], encoding="utf-8")
-        settings = []
-        if engine == "dtmc":
-            settings = _driver(*paths, "tune")
+        settings = _tuned.setdefault(tuple(files.values()), [])
+        if engine == "dtmc" and not settings:
+            settings += _driver(*paths, "tune")
             logging.getLogger(__name__).info("split %s, pieces %s, queue capacity %s", *settings)
         return Timing(*_driver(*paths, "time", *settings))
 

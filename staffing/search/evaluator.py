@@ -88,11 +88,17 @@ class Evaluator:
         self.points: dict[bytes, Point] = {}
         self._readout = Readout(tables, self.targets.keys)
         self._stream = Stream(seed)
+        self.detailed_work(space.lower)  # loads the kernel now, so that a Ctrl-C need not wait
 
     @property
     def speed(self) -> float:
         """The work simulated per second so far. Only a time limit may act on it."""
         return self._work_done / self._seconds
+
+    def detailed_work(self, choice: Ints) -> float:
+        """Roughly the nanoseconds that the detailed simulator takes for a day."""
+        staffings = self.space.agents(choice)[None]
+        return Sample(Observer(self._readout, staffings, Method("des"), self._stream)).observer.work
 
     def fresh_stream(self) -> Stream:
         """Random numbers that nothing has used."""

@@ -4,6 +4,7 @@ This is the only module that knows PuLP, whose versions 3 and 4 differ.
 """
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -85,9 +86,8 @@ class Master:
             cell.lowBound = 0 if floor is None else int(floor[n])
         weights = [*space.costs / space.unit_cost, *[_PENALTY] * len(self._shortfalls)]
         self._problem.setObjective(_sum([*self._choice, *self._shortfalls], weights))
-        solver = pulp.HiGHS(msg=False, gapRel=self._gap)
         # The status differs between versions, and is not always true: judge the values instead.
-        self._problem.solve(solver)
+        _solve_aside(self._problem, self._gap)
         choice = np.array([variable.value() for variable in self._choice], dtype=float)
         if np.isnan(choice).any() or (space.slack(choice) < -1e-6).any():
             raise InputError(
@@ -95,6 +95,15 @@ class Master:
                 "limits of max_agents. Loosen one of them, or add shifts."
             )
         return choice
+
+
+def _solve_aside(problem: Any, gap: float) -> None:
+    """HiGHS is deaf to Ctrl-C, so it gets a thread, which an interrupt leaves to finish alone."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        pool.submit(problem.solve, pulp.HiGHS(msg=False, gapRel=gap)).result()
+    finally:
+        pool.shutdown(wait=False)
 
 
 def _sum(variables: Iterable[Any], weights: Iterable[float]) -> Any:

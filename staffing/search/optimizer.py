@@ -20,7 +20,7 @@ _MORE_SAFETY = 2.0  # standard errors, after each failure: close calls come in c
 _NEARLY = 1.002  # a repair that costs more than this has lost its way
 _FINEST = 0.0018  # a standard error in score, 0.03 point at 80%; not worth improving on
 _RANK = {"verified": 0, "undecided": 1, "not_met": 2}
-_LAST_LOOK = 0.3  # seconds to measure a choice that has never been through the detailed simulator
+_LAST_LOOK = 0.15  # seconds
 
 
 class Optimizer:
@@ -50,8 +50,15 @@ class Optimizer:
         if not self._checks:
             search, points = self.search, self._evaluator.points.values()
             likely = min(filter(search.is_feasible, points), key=_cost, default=search.current)
-            self._verify(search.best or likely, self._runner.seconds + _LAST_LOOK)
+            self._last_look(search.best or likely)
         return min(self._checks, key=_preference)
+
+    def _last_look(self, point: Point) -> None:
+        """Measure a choice that has never been through the detailed simulator."""
+        effort, work = self.search.effort, self._evaluator.detailed_work(point.choice)
+        affordable = 1e9 * _LAST_LOOK * self._runner.threads / work
+        effort.verify = min(effort.verify, int(affordable))
+        self._verify(point, self._runner.seconds + _LAST_LOOK)
 
     def _stop(self, cause: str) -> None:
         self.stopped = cause
@@ -197,8 +204,8 @@ class Optimizer:
         runner, effort = self._runner, self.search.effort
         if runner.time_limit < math.inf:
             speed = max(self._evaluator.speed, 1e8)
-            work = self._evaluator.sample([self.search.current], "des").observer.work
-            affordable = 0.7 * (runner.time_limit - runner.seconds) * speed / max(work, 1.0)
+            work = self._evaluator.detailed_work(self.search.current.choice)
+            affordable = 0.7 * (runner.time_limit - runner.seconds) * speed / work
             effort.verify = int(np.clip(affordable, 30, effort.verify))
             effort.decide = max(min(effort.decide, effort.verify // 2), 16)
             effort.slopes = tuple(min(n, max(effort.decide // 8, 8)) for n in effort.slopes)

@@ -1,5 +1,10 @@
 """The master problem alone. It compiles nothing, so CI also runs it on the newest PuLP."""
 
+import signal
+import sys
+import threading
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -7,7 +12,7 @@ import ctmc_cc as cc
 from ctmc_cc.model.tables import tabulate
 from staffing.baseline import cover_with_shifts
 from staffing.roster import Roster
-from staffing.search.master import Master
+from staffing.search.master import Master, _solve_aside
 from staffing.search.space import staffing_space
 from tests.helpers import one_queue, with_groups
 
@@ -32,3 +37,22 @@ def test_covering_with_shifts_and_conflicting_rules():
     space = Roster(tabulate(with_groups(center, min_agents=5)), stand_ins=False).space
     with pytest.raises(cc.InputError, match="min_agents"):
         Master(space).solve()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_does_not_wait_for_the_solver():
+    heard, finished = threading.Event(), threading.Event()
+
+    def solve(_):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        if heard.wait(60):
+            finished.set()
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            _solve_aside(SimpleNamespace(solve=solve), 0.01)
+    finally:
+        signal.signal(signal.SIGINT, before)
+        heard.set()
+    assert finished.wait(60)
