@@ -22,7 +22,7 @@ R = TypeVar("R")
 
 Workers = Any  # an Executor, a Dask client, or the address of a Dask scheduler
 
-_LARGEST_BUNDLE = 10  # of batches; about a second of work
+_LARGEST_BUNDLE = 25  # of batches; about a second of work
 
 
 class Runner:

@@ -15,7 +15,7 @@ from ctmc_cc.stats.measures import is_share
 from ctmc_cc.stats.sums import Estimates, half_widths
 
 # In nanoseconds of estimated work. Long enough to hide Python's share; short enough for Ctrl-C.
-_LONGEST_BATCH, _SHORTEST_BATCH, _LONGEST_UNIT = 100e6, 4e6, 200e6
+_LONGEST_BATCH, _SHORTEST_BATCH, _LONGEST_UNIT = 40e6, 4e6, 200e6
 _PILOT_SHARE, _PILOT_PER_STRATUM = 0.25, 30
 _EVEN_SHARE = 0.25  # of an optimal allocation, in case the pilot underrates a stratum
 

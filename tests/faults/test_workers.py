@@ -95,11 +95,11 @@ def test_tasks_travel_in_bundles_unless_there_is_a_time_limit(monkeypatch):
         return submit(self, work, tasks, **options)
 
     monkeypatch.setattr(dispatcher.Dispatcher, "submit", watched)
-    for limit, largest in ((None, 10), (60, 1)):
+    for limit, largest in ((None, 25), (60, 1)):
         sizes.clear()
         with ThreadPoolExecutor(2) as pool, Runner(threads=1, time_limit=limit, executor=pool) as r:
-            assert list(r.map(abs, range(-100, 0))) == list(range(100, 0, -1))
-        assert (sizes[0], sizes[-1], sum(sizes)) == (largest, 1, 100)
+            assert list(r.map(abs, range(-200, 0))) == list(range(200, 0, -1))
+        assert (sizes[0], sizes[-1], sum(sizes)) == (largest, 1, 200)
 
 
 def test_processes_and_one_killed(expected, monkeypatch):
