@@ -5,6 +5,7 @@ ContactCenters runs if CONTACTCENTERS names the folder of its jars; SimPy and Ci
 
 import multiprocessing
 import os
+import statistics
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
@@ -15,7 +16,8 @@ import staffing
 from experiments import common
 from experiments.peers import Timing, contactcenters
 
-# The sides take turns, so that a slow spell of the host falls on both. The shortest run counts.
+# The sides take turns, so that a slow spell of the host falls on both. In a turn the shortest run
+# counts, and of the turns, the one with the median ratio.
 TURNS, RUNS = 3, 6
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
 
@@ -91,19 +93,21 @@ def beside_contactcenters(
     os.environ.update(AVX2 if full else {})  # numba has read it already, so only children see it
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
         for case in cases:
-            turns = [(*time_peer(case), time_ours(case)[0]) for _ in range(TURNS if full else 1)]
-            peer, agreement = min(turn[:2] for turn in turns)
-            ours = min(turn[2] for turn in turns)
-            limited = child.submit(time_ours, case).result()[0] if full else float("nan")
-            ratios[f"{case.label}, {case.model}"] = peer / ours
-            times = (f"{1000 * seconds:,.2f}" for seconds in (peer, ours, limited))
+            turns = []
+            for _ in range(TURNS if full else 1):
+                limited = child.submit(time_ours, case).result()[0] if full else float("nan")
+                (peer, agreement), ours = time_peer(case), time_ours(case)[0]
+                turns.append((peer / ours, peer / limited, peer, ours, agreement))
+            turns.sort()
+            ratio, _, peer, ours, agreement = turns[len(turns) // 2]
+            ratios[f"{case.label}, {case.model}"] = ratio
             yield [
                 case.label,
                 case.model,
                 agreement,
-                *times,
-                f"{peer / ours:.1f}×",
-                f"{peer / limited:.1f}×",
+                *(f"{1000 * seconds:,.2f}" for seconds in (peer, ours)),
+                f"{ratio:.1f}× ({turns[0][0]:.1f} to {turns[-1][0]:.1f})",
+                f"{statistics.median(turn[1] for turn in turns):.1f}×",
             ]
 
 
@@ -138,8 +142,7 @@ def main() -> None:
             "gap (s.e.)",
             "ContactCenters",
             "ours",
-            "ours, AVX2",
-            "ratio",
+            "ratio (range)",
             "ratio, AVX2",
         ],
         beside_contactcenters(cases, ratios, full=not flags.quick),
