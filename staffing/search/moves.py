@@ -57,7 +57,10 @@ class Merit:
         price *= 2.0
         price -= capped
         price *= capped
-        return price @ (0.5 / stiffness)
+        # With five float32 columns, OpenBLAS can raise this flag from stale memory that plays no
+        # part in the result.
+        with np.errstate(invalid="ignore"):
+            return price @ (0.5 / stiffness)
 
     def learn(self, margins: Floats) -> None:
         """Move the prices toward those at which the constraints just hold."""
